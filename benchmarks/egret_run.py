@@ -1,0 +1,80 @@
+"""Solve one pglib-uc file with Egret's tight formulation on HiGHS, and print the figures as JSON.
+
+This runs in Egret's own environment, so it imports nothing of ucgap. The model goes to HiGHS as a
+file because Egret ignores gap and time limits for that solver.
+"""
+
+import argparse
+import contextlib
+import json
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+STARTED = time.perf_counter()
+
+
+def build(path: str, relaxed: bool) -> Any:
+    import highspy
+    from egret.models.unit_commitment import create_tight_unit_commitment_model
+    from egret.parsers.pglib_uc_parser import create_ModelData
+
+    model = create_tight_unit_commitment_model(create_ModelData(path), relaxed=relaxed)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    with tempfile.TemporaryDirectory() as folder:
+        file = str(Path(folder) / "model.lp")
+        model.write(file)
+        highs.readModel(file)
+    return highs
+
+
+def solve(options: argparse.Namespace) -> dict[str, Any]:
+    highs = build(options.path, options.relaxed)
+    build_seconds = time.perf_counter() - STARTED
+    trace: list[tuple[float, float]] = []
+
+    def record(event: Any) -> None:
+        gap = event.data_out.mip_gap
+        if gap < 1 and (not trace or gap < trace[-1][1]):
+            trace.append((time.perf_counter() - STARTED, gap))
+
+    highs.cbMipInterrupt.subscribe(record)
+    highs.setOptionValue("threads", options.threads)
+    highs.setOptionValue("mip_rel_gap", options.gap)
+    highs.setOptionValue("time_limit", max(options.time_limit - build_seconds, 1.0))
+    highs.run()
+    info = highs.getInfo()
+    cost = info.objective_function_value if info.primal_solution_status == 2 else None
+    seconds = time.perf_counter() - STARTED
+    if cost is not None and not options.relaxed:
+        trace.append((seconds, info.mip_gap))
+    return {
+        "seconds": seconds,
+        "build_seconds": build_seconds,
+        "peak_mib": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "cost": cost,
+        "lower_bound": cost if options.relaxed else info.mip_dual_bound,
+        "highs": highs.version(),
+        "trace": trace,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("path")
+    parser.add_argument("--gap", type=float, default=1e-3)
+    parser.add_argument("--time-limit", type=float, default=600.0)
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--relaxed", action="store_true", help="solve the LP relaxation")
+    options = parser.parse_args()
+    with contextlib.redirect_stdout(sys.stderr):
+        figures = solve(options)
+    print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    main()

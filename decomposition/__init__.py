@@ -1,0 +1,1 @@
+"""Lagrangian decomposition: relaxed constraints, unit subproblems, multipliers and recovery."""

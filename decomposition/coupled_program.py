@@ -1,0 +1,107 @@
+"""An LP on the relaxation's rows: the common ground of the dual's master and the dispatch."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..models.arrays import Array
+from ..models.highs import LpSolution, Program, SolverError
+from ..models.run import Run
+from .relaxation import Relaxation
+
+
+class CoupledProgram(Program):
+    """Each column is an activity. Each row has two slacks, whose prices box in its multiplier."""
+
+    def __init__(self, relaxation: Relaxation, run: Run, **options: Any) -> None:
+        super().__init__(run, **options)
+        self.relaxation = relaxation
+        self.coupled_rows = self.shortfall = self.excess = np.zeros(0, int)
+        self._activities: list[Any] = []
+        self._base = np.zeros(relaxation.layout.size)
+        self._extra_column = np.full(len(relaxation.awake), -1)
+
+    def set_base(self, activity: Array, cost: float) -> None:
+        """Set the activity and cost that the units have when every column is 0."""
+        extras = self.relaxation.extras
+        self._base = activity + np.bincount(extras.position, extras.lower, len(activity))
+        self.set_offset(cost + float((extras.cost * extras.lower).sum()))
+        bound = self.relaxation.violation(self._base)[: len(self.coupled_rows)]
+        self.set_row_bounds(self.coupled_rows, bound, bound)
+
+    def add_activities(
+        self, activity: Any, cost: Array, upper: Array | float, own_row: Array | None = None
+    ) -> Array:
+        """Add a column for each activity, with a 1 in `own_row` if that is given."""
+        self._add_missing_rows()
+        coupled = self.relaxation.by_position @ activity
+        entries = coupled.data, self.coupled_rows[coupled.indices], coupled.indptr
+        matrix = sparse.csc_array(entries, (self.rows, len(cost)))
+        if own_row is not None:
+            ones = np.ones(len(cost)), own_row, np.arange(len(cost) + 1)
+            matrix = matrix + sparse.csc_array(ones, matrix.shape)
+        self._activities.append(activity)
+        return self.add_columns(cost, 0, upper, matrix)
+
+    def _all_activities(self) -> Any:
+        if len(self._activities) != 1:
+            empty = sparse.csc_array((len(self._base), 0))
+            self._activities = [sparse.hstack([empty, *self._activities], format="csc")]
+        return self._activities[0]
+
+    def _add_missing_rows(self) -> None:
+        known, count = len(self.coupled_rows), len(self.relaxation.rows) - len(self.coupled_rows)
+        if not count:
+            return
+        bound = self.relaxation.violation(self._base)[known:]
+        rows = self.add_rows(bound, bound, self.relaxation.matrix[known:] @ self._all_activities())
+        entries = np.repeat([1.0, -1.0], count), np.tile(rows, 2), np.arange(2 * count + 1)
+        matrix = sparse.csc_array(entries, (self.rows, 2 * count))
+        shortfall, excess = self.add_columns(np.zeros(2 * count), 0, np.inf, matrix).reshape(2, -1)
+        self._activities.append(sparse.csc_array((len(self._base), 2 * count)))
+        self.coupled_rows = np.concatenate([self.coupled_rows, rows])
+        self.shortfall = np.concatenate([self.shortfall, shortfall])
+        self.excess = np.concatenate([self.excess, excess])
+
+    def _add_missing_extras(self) -> None:
+        extras = self.relaxation.extras
+        new = np.flatnonzero(self.relaxation.awake & (self._extra_column < 0))
+        if len(new):
+            activity = self.relaxation.layout.columns(
+                len(new), (extras.position[new], np.arange(len(new)), 1.0)
+            )
+            room = (extras.upper - extras.lower)[new]
+            self._extra_column[new] = self.add_activities(activity, extras.cost[new], room)
+
+    def solve_in_box(self, lowest: Array | float, highest: Array | float) -> LpSolution | None:
+        """Solve with every multiplier held between the two prices."""
+        self._add_missing_rows()
+        self._add_missing_extras()
+        count = len(self.coupled_rows)
+        self.set_costs(self.shortfall, highest)
+        self.set_costs(self.excess, -self.relaxation.projected(np.broadcast_to(lowest, count)))
+        return self.solve_lp()
+
+    def solved_in_box(self, lowest: Array | float, highest: Array | float) -> LpSolution:
+        solution = self.solve_in_box(lowest, highest)
+        if solution is None:
+            raise SolverError("HiGHS found no point in an LP whose every row has a slack")
+        return solution
+
+    def multipliers(self, solution: LpSolution) -> Array:
+        return self.relaxation.projected(solution.duals[self.coupled_rows])
+
+    def missed(self, solution: LpSolution) -> Array:
+        """By how much the solution misses each row."""
+        equality = self.relaxation.is_equality[: len(self.excess)]
+        return np.asarray(solution.values[self.shortfall] + equality * solution.values[self.excess])
+
+    def activity(self, solution: LpSolution) -> Array:
+        return np.asarray(self._base + self._all_activities() @ solution.values)
+
+    def extras(self, solution: LpSolution) -> Array:
+        present = self._extra_column >= 0
+        values = self.relaxation.extras.lower.copy()
+        values[present] += solution.values[self._extra_column[present]]
+        return values

@@ -1,0 +1,32 @@
+"""Power balance, eq. 2, for each island. Its multiplier is λ(t)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .activity import Coupling, Extras, Label, Row
+
+
+class Balance(Coupling):
+    def first_rows(self) -> Iterator[Row]:
+        problem, network = self.problem, self.problem.network
+        for island, reference in enumerate(network.topology.reference_buses):
+            buses = np.flatnonzero(network.island == island)
+            name = problem.case.bus_names[reference] if network.islands > 1 else "system"
+            for t, demand in enumerate(problem.demand[buses].sum(axis=0).tolist()):
+                yield Row(
+                    Label("balance", name, t + 1),
+                    self.layout.injection[buses, t],
+                    np.ones(len(buses)),
+                    bound=demand,
+                    size=abs(demand),
+                    is_equality=True,
+                    to_natural=1 / problem.hours,
+                    starts_at_merit_price=True,
+                )
+
+    def extras(self) -> Iterator[Extras]:
+        case, supply = self.problem.case, self.problem.supply
+        is_shortage = np.arange(len(supply.bus)) >= len(case.renewables) + len(case.flexible_loads)
+        position = self.layout.injection[supply.bus]
+        yield Extras.of(position, supply.lower, supply.upper, supply.cost, is_shortage[:, None])

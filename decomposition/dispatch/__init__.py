@@ -1,0 +1,1 @@
+"""Economic dispatch for a fixed commitment (eqs. 13-21)."""

@@ -1,0 +1,73 @@
+"""The fast dispatch: the LP of `pyomo_dispatch`, given to HiGHS as arrays."""
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.highs import LpSolution
+from ...models.run import Run
+from ...models.schedule import Schedule
+from ..merit_order import elastic_penalty
+from ..relaxation import Relaxation
+from .array_lp import ArrayLp
+from .base import FEASIBLE_WITHIN_MW, SEARCH_ACCURACY, Dispatched
+from .segments import even_edges, zoomed_edges
+
+# Each round cuts a quadratic finer around the last output, within this share of the unit's span.
+_ZOOM_RADII = (1 / 4, 1 / 24, 1 / 150, 1 / 1000)
+_Windows = tuple[Array, Array] | None
+
+
+class ArrayDispatch:
+    def __init__(self, relaxation: Relaxation, run: Run) -> None:
+        self._relaxation, self._run, self._fleet = relaxation, run, relaxation.problem.fleet
+        self._edges = even_edges(self._fleet, SEARCH_ACCURACY)[:, None, :]
+        self._lp = ArrayLp(relaxation, run, self._edges)
+        self.penalty = elastic_penalty(relaxation.problem)
+
+    def estimate(self, on: Array) -> Dispatched | None:
+        lp = self._lp
+        solution = lp.solve(self.penalty) if lp.commit(on) else None
+        if solution is None:
+            return None
+        signal = self._relaxation.signal(lp.multipliers(solution))
+        return Dispatched(solution.objective, float(lp.missed(solution).sum()), signal)
+
+    def finish(self, on: Array, near: Array | None = None) -> Schedule | None:
+        """`near` is an output to start from. A curve that is not convex keeps to its piece there."""
+        lp, windows = self._lp, None
+        is_bent = bool(self._fleet.curvature.any())
+        if near is not None and (is_bent or not self._fleet.is_convex().all()):
+            windows = self._convex_windows(near)
+            lp = ArrayLp(self._relaxation, self._run, zoomed_edges(self._fleet, near, 1), windows)
+        solution = self._solve(lp, on)
+        for radius in _ZOOM_RADII if is_bent else ():
+            if solution is None:
+                break
+            edges = zoomed_edges(self._fleet, lp.above(solution), radius)
+            lp = ArrayLp(self._relaxation, self._run, edges, windows)
+            solution = self._solve(lp, on)
+        if solution is None or lp.missed(solution).max() > 10 * FEASIBLE_WITHIN_MW:
+            return None
+        # Any optimal duals suit any optimal dispatch, so only the prices come from the second LP.
+        priced = lp.solve_without_slacks() or solution
+        problem = self._relaxation.problem
+        supply = lp.extras(solution)[: problem.supply.cost.size].reshape(problem.supply.cost.shape)
+        prices = self._relaxation.bus_prices(lp.multipliers(priced))
+        return problem.schedule(on, lp.above(solution), supply, prices)
+
+    def _solve(self, lp: ArrayLp, on: Array) -> LpSolution | None:
+        solution = lp.solve(self.penalty) if lp.commit(on) else None
+        if solution is not None and lp.missed(solution).sum() > FEASIBLE_WITHIN_MW:
+            return lp.solve(1e3 * self.penalty)
+        return solution
+
+    def _convex_windows(self, near: Array) -> _Windows:
+        fleet = self._fleet
+        piece = (fleet.edge[:, None, 1:-1] < near[:, :, None]).sum(axis=2)
+        low, high = (np.take_along_axis(fleet.edge, piece + side, axis=1) for side in (0, 1))
+        bends_down, is_convex = (
+            (fleet.curvature < 0).any(axis=1)[:, None],
+            fleet.is_convex()[:, None],
+        )
+        low, high = np.where(bends_down, near, low), np.where(bends_down, near, high)
+        return np.where(is_convex, 0, low), np.where(is_convex, np.inf, high)

@@ -1,0 +1,174 @@
+"""The dispatch LP as arrays. Segments, ramps and line limits join it as they are needed."""
+
+import numpy as np
+from scipy import sparse
+
+from ...models.arrays import Array
+from ...models.envelope import envelope
+from ...models.highs import LpSolution
+from ...models.run import Run
+from ..coupled_program import CoupledProgram
+from ..plans import reach_lost_to_ramps
+from ..relaxation import Relaxation
+from .segments import chord_slopes
+
+_TOLERANCE_MW = 1e-7
+
+
+class ArrayLp(CoupledProgram):
+    """A persistent LP over the segments between `edges`, within optional output `windows`."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        run: Run,
+        edges: Array,
+        windows: tuple[Array, Array] | None = None,
+    ) -> None:
+        super().__init__(relaxation, run, presolve="off")
+        self._problem, self._fleet = relaxation.problem, relaxation.problem.fleet
+        shape = len(self._fleet), self._problem.periods
+        self._edges = np.broadcast_to(edges, (*shape, edges.shape[-1]))
+        self._windows = windows
+        self.on = np.zeros(shape, bool)
+        self._is_stale = np.ones(len(self._fleet), bool)
+        self._column = np.full((*shape, edges.shape[-1] - 1), -1, np.int32)
+        self._has_columns = np.zeros(shape, bool)
+        self._segments = self._cell_of_segment = np.zeros(0, int)
+        self._ramp_row, self._lost_row = np.full(shape, -1), np.full(shape, -1)
+        self._reach, self._switching = np.zeros(shape), np.zeros(len(self._fleet))
+
+    def commit(self, on: Array) -> bool:
+        """Move the LP to another commitment. False if a unit's own limits rule it out."""
+        units = np.flatnonzero((on != self.on).any(axis=1) | self._is_stale)
+        floor, top, reach = envelope(self._fleet.limits[units], on[units])
+        if self._windows is not None:
+            floor = np.maximum(floor, np.minimum(self._windows[0][units], top))
+            top = np.minimum(top, np.maximum(self._windows[1][units], floor))
+        if (floor > top + _TOLERANCE_MW).any():
+            return False
+        self.on, self._reach[units], self._is_stale[:] = on.copy(), reach, False
+        self._switching[units] = self._fleet.switching_cost(units, on[units])
+        self._add_segments(*np.nonzero(on & ~self._has_columns))
+        column, edges = self._column[units], self._edges[units]
+        left, width, exists = edges[..., :-1], np.diff(edges), column >= 0
+        low, high = (np.clip(side[..., None] - left, 0, width)[exists] for side in (floor, top))
+        self.set_column_bounds(column[exists], np.minimum(low, high), high)
+        self._bound_ramp_rows(units)
+        self._set_base()
+        return True
+
+    def _set_base(self) -> None:
+        problem, fleet, layout, on = self._problem, self._fleet, self.relaxation.layout, self.on
+        activity = np.zeros(layout.size)
+        minimums = fleet.limits["p_min"][:, None] * on
+        activity[layout.injection] = problem.by_bus(problem.unit_bus, minimums)
+        activity[layout.reserve] = self._reach[fleet.limits["holds_reserve"]].sum(axis=0)
+        by_period = np.einsum("nk,nt->kt", fleet.base, on)
+        activity[layout.cap] = (by_period[1:] * problem.cap_window).sum(axis=1)
+        self.set_base(activity, float(by_period[0].sum() + self._switching.sum()))
+
+    def _add_segments(self, units: Array, periods: Array) -> None:
+        self._has_columns[units, periods] = True
+        edges = self._edges[units, periods]
+        cell, segment = np.nonzero(np.diff(edges) > 1e-10)
+        if not len(cell):
+            return
+        problem, layout = self._problem, self.relaxation.layout
+        unit, period, new = units[cell], periods[cell], np.arange(len(cell))
+        slope = chord_slopes(self._fleet, unit, edges[cell, segment], edges[cell, segment + 1])
+        activity = layout.columns(
+            len(new),
+            (layout.injection[problem.unit_bus[unit], period], new, 1.0),
+            (layout.reserve[period], new, -1.0 * self._fleet.limits["holds_reserve"][unit]),
+            (layout.cap, new[:, None], slope[:, 1:] * problem.cap_window[:, period].T),
+        )
+        columns = self._column[unit, period, segment] = self.add_activities(
+            activity, slope[:, 0], 0
+        )
+        self._segments = np.concatenate([self._segments, columns])
+        self._cell_of_segment = np.concatenate(
+            [self._cell_of_segment, unit * problem.periods + period]
+        )
+
+    def above(self, solution: LpSolution) -> Array:
+        total = np.bincount(self._cell_of_segment, solution.values[self._segments], self.on.size)
+        return total.astype(float).reshape(self.on.shape)
+
+    def solve(self, penalty: float) -> LpSolution | None:
+        """The optimum, with each missed MW of a coupling constraint at `penalty`."""
+        relaxation = self.relaxation
+        while solution := self.solve_in_box(-penalty, penalty):
+            activity = self.activity(solution)
+            grew = self._add_broken_ramps(solution, activity)
+            grew |= relaxation.wake_extras(self.multipliers(solution))
+            if not (relaxation.add_violated_rows(activity) or grew):
+                break
+        return solution
+
+    def _add_broken_ramps(self, solution: LpSolution, activity: Array) -> bool:
+        limits, on = self._fleet.limits, self.on
+        if not limits["ramps_bind"].any():
+            return False
+        above = self.above(solution)
+        rise = np.diff(above, prepend=above[:, :1]) * np.roll(on, 1, axis=1) * on
+        steep = np.maximum(rise - limits["ramp_up"][:, None], -rise - limits["ramp_down"][:, None])
+        ramp_unit, ramp_period = np.nonzero((steep > _TOLERANCE_MW) & (self._ramp_row < 0))
+        lost = reach_lost_to_ramps(limits, on, above, self._reach) * (self._lost_row < 0)
+        is_short = self._short_of_reserve(solution, activity, lost.sum(axis=0))
+        unit, period = np.nonzero((lost > 1e-10) & is_short)
+        if len(ramp_unit):
+            now, before = (
+                self._column[ramp_unit, ramp_period],
+                self._column[ramp_unit, ramp_period - 1],
+            )
+            self._ramp_row[ramp_unit, ramp_period] = self._add_sums(now, before)
+        if len(unit):
+            # Reserve lost to the ramp ≥ reach − ramp − the previous output.
+            layout, new = self.relaxation.layout, np.arange(len(unit))
+            loss = layout.columns(len(new), (layout.reserve[period], new, -1.0))
+            columns = self.add_activities(loss, np.zeros(len(new)), np.inf)
+            terms = np.hstack([self._column[unit, period - 1], columns[:, None]])
+            self._lost_row[unit, period] = self._add_sums(terms, terms[:, :0])
+        changed = np.union1d(ramp_unit, unit)
+        self._bound_ramp_rows(changed)
+        return len(changed) > 0
+
+    def _short_of_reserve(self, solution: LpSolution, activity: Array, lost: Array) -> Array:
+        """The periods in which the reserve lost to ramps breaks a row."""
+        relaxation, positions = self.relaxation, self.relaxation.layout.reserve
+        truly = activity.copy()
+        truly[positions] -= lost
+        broken = relaxation.violation(truly) > self.missed(solution) + _TOLERANCE_MW
+        return np.asarray(relaxation.activity_prices(1.0 * broken)[positions] > 0)
+
+    def _add_sums(self, added: Array, subtracted: Array) -> Array:
+        """A free row for each row of column numbers; -1 stands for no column."""
+        columns = np.hstack([added, subtracted])
+        row, slot = np.nonzero(columns >= 0)
+        entries = np.where(slot < added.shape[1], 1.0, -1.0), (row, columns[row, slot])
+        return self.add_rows(
+            -np.inf, np.inf, sparse.csr_array(entries, (len(columns), self.columns))
+        )
+
+    def _bound_ramp_rows(self, units: Array) -> None:
+        """A ramp holds only between two periods in which its unit is on."""
+        if not self._fleet.limits["ramps_bind"][units].any():
+            return
+        limits, on = self._fleet.limits[units, None], self.on[units]
+        stays_on = on & np.roll(on, 1, axis=1)
+        for rows, lower, upper in (
+            (self._ramp_row[units], -limits["ramp_down"], limits["ramp_up"]),
+            (self._lost_row[units], self._reach[units] - limits["ramp_up"], np.inf),
+        ):
+            lower, upper = np.where(stays_on, lower, -np.inf), np.where(stays_on, upper, np.inf)
+            self.set_row_bounds(rows[rows >= 0], lower[rows >= 0], upper[rows >= 0])
+
+    def solve_without_slacks(self) -> LpSolution | None:
+        """The optimum with every row kept, so that no penalty can show in a price."""
+        equality = self.relaxation.is_equality[: len(self.excess)]
+        slacks = np.concatenate([self.shortfall, self.excess[equality]])
+        self.set_column_bounds(slacks, 0, 0)
+        solution = self.solve_in_box(0.0, 0.0)
+        self.set_column_bounds(slacks, 0, np.inf)
+        return solution

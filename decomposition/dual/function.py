@@ -1,0 +1,59 @@
+"""The plain dual function: no penalty, no proximal term, and so always a valid lower bound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.problem import Problem
+from ...models.run import Infeasible, Run
+from ..plans import Plans, Signal
+from ..relaxation import Relaxation
+from ..subproblem.subproblems import Subproblems
+
+
+@dataclass(frozen=True)
+class DualPoint:
+    multipliers: Array
+    signal: Signal
+    value: float
+    unit_values: Array
+    plans: Plans
+
+
+class DualFunction:
+    """Each evaluation raises the run's bound if it can, and `best` keeps the highest."""
+
+    def __init__(self, relaxation: Relaxation, subproblems: Subproblems, run: Run) -> None:
+        self.relaxation, self.subproblems, self.run = relaxation, subproblems, run
+        self._highest_cost = _highest_cost(relaxation)
+        self._best: DualPoint | None = None
+
+    @property
+    def best(self) -> DualPoint:
+        return self._best or self(self.relaxation.merit_order_multipliers())
+
+    def __call__(self, multipliers: Array) -> DualPoint:
+        signal = self.relaxation.signal(multipliers)
+        unit_values, plans = self.subproblems.solve(signal)
+        value = float(unit_values.sum()) + self.relaxation.system_share(multipliers)
+        if value > self._highest_cost:
+            raise Infeasible("The lower bound passed the cost of the dearest conceivable schedule.")
+        point = DualPoint(multipliers, signal, value, unit_values, plans)
+        if self._best is None or value > self._best.value:
+            self._best = point
+            self.run.raise_bound(value)
+        return point
+
+
+def _highest_cost(relaxation: Relaxation) -> float:
+    """More than any schedule can cost."""
+    problem: Problem = relaxation.problem
+    fleet, extras, units = problem.fleet, relaxation.extras, np.arange(len(problem.fleet))
+    running = np.maximum(
+        np.abs(fleet.base[:, 0]), np.abs(fleet.amounts(units, fleet.limits["span"])[0])
+    )
+    starting = np.abs(np.hstack([fleet.restart_cost, fleet.first_start_cost])).max(axis=1)
+    per_period = (running + starting + np.abs(fleet.limits["shutdown_cost"])).sum()
+    other = (np.abs(extras.cost) * np.maximum(-extras.lower, extras.upper)).sum()
+    return float(2 * (per_period * problem.periods + other) + 1)

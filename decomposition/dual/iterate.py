@@ -1,0 +1,58 @@
+"""One pass of the iteration, as a user or a multiplier rule sees it."""
+
+from typing import TYPE_CHECKING
+
+from ...models.arrays import Array
+from ...models.frames import by_period
+from ..plans import Plans
+from ..relaxation import Relaxation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Iterate:
+    """`multipliers` and `violation` have an entry for each of `constraints`.
+
+    Violations are in MW, positive where a constraint falls short, and a cap is scaled to MW too.
+    Multipliers are in $ for one MW over one period. Line limits join as they are first broken.
+    """
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        number: int,
+        multipliers: Array,
+        plans: Plans,
+        violation: Array,
+        dual_value: float,
+        converged: bool,
+    ) -> None:
+        self.number, self.converged, self.dual_value = number, converged, dual_value
+        self.multipliers, self.violation = relaxation.padded(multipliers), violation
+        self.worst_violation = relaxation.worst_violation(violation)
+        self.cost = float(plans.cost.sum())
+        self._relaxation, self._plans = relaxation, plans
+
+    @property
+    def constraints(self) -> "pd.DataFrame":
+        """Each relaxed constraint's kind, name and period, with its multiplier and violation."""
+        import pandas as pd
+
+        table = pd.DataFrame([row.label for row in self._relaxation.rows[: len(self.violation)]])
+        return table.assign(multiplier=self.multipliers, violation=self.violation)
+
+    @property
+    def commitment(self) -> "pd.DataFrame":
+        return self._by_unit(self._plans.on.astype(int))
+
+    @property
+    def output_mw(self) -> "pd.DataFrame":
+        return self._by_unit(self._plans.output)
+
+    def _by_unit(self, values: Array) -> "pd.DataFrame":
+        names = [unit.name for unit in self._relaxation.problem.case.units]
+        return by_period(dict(zip(names, values, strict=True)))
+
+    def __repr__(self) -> str:
+        return f"<Iterate {self.number}: worst violation {self.worst_violation:.2%}>"

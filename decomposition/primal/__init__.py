@@ -1,0 +1,1 @@
+"""From a relaxed solution to a schedule: repair, local moves and a small MILP."""

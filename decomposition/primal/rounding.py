@@ -1,0 +1,23 @@
+"""From the dual's fractional solution, a mixture of commitments for each unit, to whole ones."""
+
+import numpy as np
+
+from ...models.arrays import Array
+
+Mixture = list[tuple[Array, Array]]
+
+
+def rounded(mixture: Mixture, quantile: Array) -> Array:
+    """Give each unit the commitment at its `quantile` of the mixture, from least on to most."""
+    weight = np.array([weight for weight, _ in mixture])
+    order = np.argsort([on.sum(axis=1) for _, on in mixture], axis=0, kind="stable")
+    passed = (np.take_along_axis(weight, order, axis=0).cumsum(axis=0) < quantile).sum(axis=0)
+    units = np.arange(len(quantile))
+    chosen = order[passed.clip(max=len(mixture) - 1), units]
+    return np.asarray(np.array([on for _, on in mixture])[chosen, units])
+
+
+def undecided(mixture: Mixture) -> int:
+    """The unit-periods that the mixture leaves neither on nor off."""
+    share_on = np.sum([weight[:, None] * on for weight, on in mixture], axis=0)
+    return int(((share_on > 1e-6) & (share_on < 1 - 1e-6)).sum())

@@ -1,0 +1,108 @@
+"""Repair a commitment, then improve it, by changing one or a few units at a time.
+
+Both are one descent on the elastic dispatch, in which a missed MW costs a penalty. No commitment
+is ever handed to a MILP solver.
+"""
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.run import Stopped, relative_gap
+from ..dispatch.base import Dispatch, Dispatched
+from ..dual.function import DualFunction
+from .shortlist import MOST_CUTS, Shortlist
+
+_PENALTY_RISES = 3
+_LEAST_GAIN = 1e-7
+
+
+class LocalSearch:
+    """The descent from one commitment. `moves` counts the units' changes that were kept."""
+
+    def __init__(
+        self, dual: DualFunction, dispatch: Dispatch, on: Array, present: Dispatched
+    ) -> None:
+        self._run, self._subproblems, self._dispatch = dual.run, dual.subproblems, dispatch
+        self._list = Shortlist(dual.relaxation.problem, dual.subproblems, dual.best, on)
+        self._list.learn(on, present, is_present=True)
+        self.present, self.moves, self.trials = present, 0, 0
+        self.first_missed_mw, self.repair_moves = present.missed_mw, 0
+        self.repaired_cost: float | None = None
+        self._batch, self._is_fresh = 1, False
+        self._offered: Dispatched | None = None
+        self._exact_cost: float | None = None
+
+    @property
+    def on(self) -> Array:
+        return self._list.on
+
+    def repair(self, most_trials: int) -> bool:
+        """Move until the dispatch misses nothing, raising the penalty where it is too small."""
+        penalty = self._dispatch.penalty
+        for rise in range(_PENALTY_RISES + 1):
+            if rise:
+                self._dispatch.penalty *= 30
+                self.present = self._dispatch.estimate(self.on) or self.present
+                self._list.learn(self.on, self.present, is_present=True)
+                self._is_fresh = False
+            while not self.present.is_feasible and self._step(most_trials, stay_feasible=False):
+                pass
+            if self.present.is_feasible:
+                return True
+        self._dispatch.penalty = penalty
+        return False
+
+    def improve(self, most_trials: int, enough: float) -> None:
+        """Move while that saves cost, until the gap is `enough`. A stop keeps what was gained."""
+        try:
+            while relative_gap(self.present.value, self._run.bound) > enough:
+                if not self._step(most_trials, stay_feasible=True):
+                    break
+        except Stopped:
+            with self._run.grace():
+                self.offer()
+            raise
+
+    def offer_repaired(self) -> None:
+        self.repair_moves, self.repaired_cost = self.moves, self.offer()
+
+    def offer(self) -> float | None:
+        """Dispatch the present commitment exactly, and return the checker's cost of it."""
+        if self._offered is not self.present:
+            self._exact_cost = self._run.offer(self._dispatch.finish(self.on))
+            self._offered = self.present
+        return self._exact_cost
+
+    def _step(self, most_trials: int, stay_feasible: bool) -> bool:
+        """Try moves until one lowers the penalised cost. False if none does."""
+        failures, shortlist = 0, self._list
+        limit = self.present.value - _LEAST_GAIN * abs(self.present.value) - 1e-9
+        while self.trials < most_trials and failures < MOST_CUTS:
+            moves = shortlist.choose(limit, self._batch)
+            if not moves:
+                if self._is_fresh:
+                    break
+                shortlist.refresh()
+                self._is_fresh = True
+                continue
+            trial = self._try(moves)
+            if trial and trial.value < limit and (trial.is_feasible or not stay_feasible):
+                shortlist.make(moves, trial)
+                self.present, self._is_fresh = trial, False
+                self.moves, self._batch = self.moves + len(moves), 2 * len(moves)
+                return True
+            if trial:
+                shortlist.learn(shortlist.after(moves), trial, is_present=False)
+                if trial.value < limit:
+                    self._dispatch.penalty *= 10
+            failures, self._batch = failures + (trial is not None), max(len(moves) // 2, 1)
+        return False
+
+    def _try(self, moves: list[int]) -> Dispatched | None:
+        shortlist, allows = self._list, self._subproblems.allows
+        forbidden = [m for m in moves if not allows(int(shortlist.unit[m]), shortlist.row[m])]
+        trial = None if forbidden else self._dispatch.estimate(shortlist.after(moves))
+        self.trials += not forbidden
+        if trial is None:
+            shortlist.discard(np.isin(np.arange(len(shortlist.unit)), forbidden or moves))
+        return trial

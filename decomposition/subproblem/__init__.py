@@ -1,0 +1,1 @@
+"""Each unit scheduled alone against prices (eq. 12)."""

@@ -1,0 +1,93 @@
+"""Convex, piecewise quadratic functions of output: the value functions of the ramp recursion.
+
+A function is an array of PIECE records from left to right, with a count of those in use.
+A count of 0 is the function that is nowhere feasible.
+"""
+
+import numpy as np
+
+from ...models.arrays import Array
+from .compiled import helper
+
+PIECE = np.dtype([(name, "f8") for name in ("left", "right", "quadratic", "linear", "constant")])
+ROUNDING_MW = 1e-9
+
+
+@helper
+def set_piece(piece: Array, left: float, right: float, a: float, b: float, c: float) -> None:
+    piece["left"], piece["right"] = left, right
+    piece["quadratic"], piece["linear"], piece["constant"] = a, b, c
+
+
+@helper
+def minimum(function: Array, count: int, low: float, high: float) -> tuple[float, float]:
+    """Where on [low, high] the function is least, and its value there."""
+    if count == 0:
+        return 0.0, np.inf
+    low, high = max(low, function[0]["left"]), min(high, function[count - 1]["right"])
+    if low > high + ROUNDING_MW:
+        return 0.0, np.inf
+    k = 0
+    while k < count - 1 and function[k]["right"] < high:
+        slope_at_right = 2 * function[k]["quadratic"] * function[k]["right"] + function[k]["linear"]
+        if function[k]["right"] > low and slope_at_right >= 0:
+            break
+        k += 1
+    a, b = function[k]["quadratic"], function[k]["linear"]
+    x = -b / (2 * a) if a > 0 else (-np.inf if b >= 0 else np.inf)
+    x = min(max(x, function[k]["left"], low), function[k]["right"], high)
+    return x, (a * x + b) * x + function[k]["constant"]
+
+
+@helper
+def add(f: Array, f_count: int, g: Array, g_count: int, high: float, total: Array) -> int:
+    """Write f + g, where both are defined and up to `high`, into `total`. Returns its count."""
+    if f_count == 0:
+        return 0
+    x = max(f[0]["left"], g[0]["left"])
+    high = min(high, f[f_count - 1]["right"], g[g_count - 1]["right"])
+    if x > high + ROUNDING_MW:
+        return 0
+    x = min(x, high)
+    i = j = count = 0
+    while count == 0 or x < high:
+        while i < f_count - 1 and f[i]["right"] <= x + ROUNDING_MW:
+            i += 1
+        while j < g_count - 1 and g[j]["right"] <= x + ROUNDING_MW:
+            j += 1
+        right = min(f[i]["right"], g[j]["right"], high)
+        a, b = f[i]["quadratic"] + g[j]["quadratic"], f[i]["linear"] + g[j]["linear"]
+        set_piece(total[count], x, right, a, b, f[i]["constant"] + g[j]["constant"])
+        x = right
+        count += 1
+    return count
+
+
+@helper
+def _move(piece: Array, left: float, right: float, by: float, moved: Array) -> None:
+    a, b, c = piece["quadratic"], piece["linear"], piece["constant"]
+    set_piece(moved, left + by, right + by, a, b - 2 * a * by, (a * by - b) * by + c)
+
+
+@helper
+def ramp(f: Array, count: int, down: float, up: float, reached: Array) -> tuple[int, float]:
+    """The least cost of reaching each output in one ramp. Returns its count and f's minimiser.
+
+    The part of f left of its minimum moves down by `down`, the part right of it up by `up`, and
+    the minimum stretches between them.
+    """
+    if count == 0:
+        return 0, 0.0
+    best, least = minimum(f, count, -np.inf, np.inf)
+    used = 0
+    for k in range(count):
+        if f[k]["left"] < best:
+            _move(f[k], f[k]["left"], min(f[k]["right"], best), -down, reached[used])
+            used += 1
+    set_piece(reached[used], best - down, best + up, 0.0, 0.0, least)
+    used += 1
+    for k in range(count):
+        if f[k]["right"] > best:
+            _move(f[k], max(f[k]["left"], best), f[k]["right"], up, reached[used])
+            used += 1
+    return used, best

@@ -1,0 +1,72 @@
+"""All the unit subproblems, each given to the solver that suits it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.errors import InputError
+from ...models.problem import Problem
+from ...models.run import Infeasible, Run
+from ..plans import Plans, Signal
+from .dp import DynamicProgram
+
+if TYPE_CHECKING:
+    from .pyomo_unit import PyomoUnit
+
+
+class Subproblems:
+    """The DP solves a unit, unless Pyomo is asked for or a user has added to the unit's block."""
+
+    def __init__(self, problem: Problem, run: Run, all_in_pyomo: bool = False) -> None:
+        _refuse_curves_that_are_not_convex(problem)
+        self._problem, self._run = problem, run
+        self.dp = DynamicProgram(problem, run)
+        self._pyomo: dict[int, PyomoUnit] = {}
+        for unit in range(len(problem.fleet)) if all_in_pyomo else problem.unit_constraints:
+            from . import pyomo_unit
+
+            run.check_clock()
+            model = pyomo_unit.PyomoUnit(problem, unit, run)
+            if all_in_pyomo or model.has_user_constraint:
+                self._pyomo[unit] = model
+        self.constrained = {i for i, model in self._pyomo.items() if model.has_user_constraint}
+        first: dict[object, int] = {}
+        self.twin = np.array(
+            [
+                first.setdefault(
+                    i if i in self.constrained else (bus, problem.fleet.signature(i)), i
+                )
+                for i, bus in enumerate(problem.unit_bus.tolist())
+            ]
+        )
+
+    def solve(self, signal: Signal) -> tuple[Array, Plans]:
+        """Each unit's least priced cost, and the plans that give it. Twins are solved once."""
+        self._run.check_clock()
+        units = np.arange(len(self.twin))
+        twin = np.where((signal.energy == signal.energy[self.twin]).all(axis=1), self.twin, units)
+        distinct = np.flatnonzero(twin == units)
+        in_pyomo = np.isin(distinct, list(self._pyomo))
+        value, on, above = self.dp.solve(signal, distinct[~in_pyomo])
+        for unit in distinct[in_pyomo].tolist():
+            value[unit], on[unit], above[unit] = self._pyomo[unit].solve(signal)
+        if not np.isfinite(value).all():
+            name = self._problem.case.units[int(np.isfinite(value).argmin())].name
+            raise Infeasible(f"Unit '{name}' has no schedule that keeps its own constraints.")
+        return value[twin], Plans.of(self._problem, on[twin], above[twin])
+
+    def allows(self, unit: int, on: Array) -> bool:
+        """Whether a commitment that the DP accepts also keeps the user's constraints."""
+        return unit not in self.constrained or self._pyomo[unit].allows(on)
+
+
+def _refuse_curves_that_are_not_convex(problem: Problem) -> None:
+    case = problem.case
+    faults = [
+        f"{case.name}, unit '{case.units[i].name}': its cost or a capped rate is not convex, which "
+        "a decomposition does not solve; use the method milp or hybrid"
+        for i in np.flatnonzero(~problem.fleet.is_convex())
+    ]
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,79 @@
+"""Careful access to another project's JSON: every field is either used or refused by name."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from ..models.errors import InputError, shown, suggestion
+from ..models.fields import flag, number
+
+T = TypeVar("T")
+REQUIRED: Any = object()
+
+
+class Section:
+    """One JSON object. Its faults are gathered in a list that it shares with its parents."""
+
+    def __init__(self, data: Any, place: str, faults: list[str] | None = None) -> None:
+        self.place, self.faults = place, [] if faults is None else faults
+        self._asked: set[str] = set()
+        self.data: dict[str, Any] = data if isinstance(data, dict) else {}
+        if not isinstance(data, dict):
+            self.faults.append(f"{place}: expected an object, found {shown(data)}")
+
+    def refuse(self, key: str, cause: str) -> None:
+        self._asked.add(key)
+        self.faults.append(f"{self.place}, {key}: {cause}")
+
+    def get(
+        self, key: str, read: Callable[[Any], T], default: Any, stand_in: Any = None
+    ) -> T | Any:
+        self._asked.add(key)
+        if self.data.get(key) is None:
+            if default is not REQUIRED:
+                return default
+            self.refuse(key, "this field is required")
+            return stand_in
+        try:
+            return read(self.data[key])
+        except ValueError as error:
+            self.refuse(key, str(error))
+            return stand_in
+
+    def raw(self, key: str, default: Any = None) -> Any:
+        return self.get(key, lambda value: value, default)
+
+    def number(self, key: str, default: Any = REQUIRED) -> Any:
+        return self.get(key, number, default, stand_in=1.0)
+
+    def flag(self, key: str, default: Any = REQUIRED) -> bool:
+        return bool(self.get(key, flag, default))
+
+    def items(self, key: str, default: Any = REQUIRED) -> list[Any]:
+        def read(value: Any) -> list[Any]:
+            if not isinstance(value, list):
+                raise ValueError(f"expected a list, found {shown(value)}")
+            return value
+
+        return list(self.get(key, read, default, stand_in=[]))
+
+    def section(self, key: str, default: Any = REQUIRED) -> "Section":
+        data = self.get(key, lambda value: value, default, stand_in={})
+        return Section(data, f"{self.place}, {key}", self.faults)
+
+    def members(self, key: str, default: Any = REQUIRED) -> Iterator[tuple[str, "Section"]]:
+        """The named objects under `key`. Each is checked for unknown fields once it is used."""
+        parent = self.section(key, default)
+        for name, data in parent.data.items():
+            member = Section(data, f"{parent.place}, {shown(name)}", self.faults)
+            yield name, member
+            member.refuse_the_rest()
+
+    def refuse_the_rest(self) -> None:
+        known = sorted(self._asked)
+        for key in [key for key, value in self.data.items() if value is not None]:
+            if key not in known:
+                self.refuse(key, f"unknown field{suggestion(key, known)}")
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(*dict.fromkeys(self.faults))

@@ -1,0 +1,42 @@
+"""The native JSON formats, `ucgap-case/1` and `ucgap-result/1`."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..models.case import CASE_FORMAT, Case
+from ..models.errors import InputError, shown
+from ..models.result import RESULT_FORMAT, Result, ResultData
+from .json_text import parse_json
+from .text import decode, read_bytes
+
+
+def _without_format(data: dict[str, Any], source: str, expected: str) -> dict[str, Any]:
+    found = str(data.get("format", expected)).strip().lower()
+    if found != expected:
+        is_newer = found.startswith(expected.split("/")[0] + "/")
+        hint = "; a newer ucgap may read it" if is_newer else ""
+        raise InputError(
+            f"{source}, format: expected '{expected}', found {shown(data['format'])}{hint}"
+        )
+    return {key: value for key, value in data.items() if key != "format"}
+
+
+def read_native_case(data: dict[str, Any], source: str, name: str) -> Case:
+    return Case.from_dict({"name": name} | _without_format(data, source, CASE_FORMAT), source)
+
+
+def read_result(path: Path) -> Result:
+    source = str(path)
+    data = parse_json(decode(read_bytes(path), source), source)
+    if not data.keys() & {"format", "commitment"}:
+        raise InputError(f"{source}: not a result: it has no 'format' and no 'commitment'")
+    fields = {
+        k: v for k, v in _without_format(data, source, RESULT_FORMAT).items() if v is not None
+    }
+    try:
+        return Result(ResultData.model_validate(fields))
+    except ValidationError as error:
+        faults = [f"{source}, {'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
+        raise InputError(*faults) from None

@@ -1,0 +1,79 @@
+"""Output that is written whole or not at all, and never over an input."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from ..models.errors import InputError
+
+
+def check_writable(
+    path: Path, inputs: Iterable[str | Path | None] = (), tables: Collection[str] | None = None
+) -> None:
+    """Refuse a path now that would fail later. A folder is to hold CSV files of `tables`."""
+    for source in [Path(source) for source in inputs if source and os.path.exists(source)]:
+        is_inside = (
+            source.is_dir()
+            and path.suffix.lower() == ".csv"
+            and source.resolve() == path.resolve().parent
+        )
+        if is_inside or (os.path.exists(path) and path.samefile(source)):
+            raise InputError(
+                f"{path}: this is an input, which is never overwritten; choose another path"
+            )
+    if os.path.exists(path):
+        if not (path.is_file() if tables is None else path.is_dir()):
+            raise InputError(
+                f"{path}: exists, and is not a {'file' if tables is None else 'folder'}"
+            )
+        if not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot be written: permission denied")
+        for member in sorted(path.iterdir()) if tables is not None else ():
+            if member.suffix != ".csv" or member.stem not in (tables or ()):
+                raise InputError(
+                    f"{path}: holds {member.name}, which would be lost; choose a new folder"
+                )
+    with _staging(path) as staged:
+        staged.touch()
+
+
+@contextlib.contextmanager
+def _staging(path: Path) -> Iterator[Path]:
+    """A path of the same name in a scratch folder beside `path`."""
+    target = Path(os.path.realpath(path))
+    try:
+        with tempfile.TemporaryDirectory(prefix=".ucgap-", dir=target.parent) as folder:
+            yield Path(folder) / target.name
+    except OSError as error:
+        is_missing = isinstance(error, FileNotFoundError) and not target.parent.exists()
+        cause = f"the folder {path.parent} does not exist" if is_missing else error.strerror
+        raise InputError(f"{path}: cannot be written: {cause}") from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write a file or folder at; it takes the place of `path` once it is whole."""
+    target = Path(os.path.realpath(path))
+    with _staging(path) as staged:
+        yield staged
+        if not target.is_dir():
+            if target.exists():
+                shutil.copymode(target, staged)
+            staged.replace(target)
+            return
+        old = target.rename(staged.with_name(f"{staged.name}.old"))
+        try:
+            staged.rename(target)
+        except BaseException:
+            old.rename(target)
+            raise
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as staged, staged.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())

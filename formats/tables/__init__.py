@@ -1,0 +1,1 @@
+"""Cases and results as tables: CSV files, workbook sheets or DataFrames."""

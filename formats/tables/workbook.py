@@ -1,0 +1,116 @@
+"""An .xlsx workbook, one table a sheet."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter, range_boundaries
+
+from ...models import limits
+from ...models.errors import InputError
+from ..text import check_unpacked_size
+from .cells import quoted
+from .sheet import Grid, Sheet, Unreadable
+
+_LONGEST_CELL, _MOST_COLUMNS = 32_767, 16_384
+_UNSAVED = Unreadable("a formula without a saved value; open the workbook and save it again")
+_DATE = Unreadable(
+    "a date or time, which a spreadsheet makes of text like 1-2; format the cell as text"
+)
+
+
+def read_workbook(content: bytes, path: Path) -> list[Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it drops
+            check_unpacked_size(sum(member.file_size for member in archive.infolist()), path)
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
+                for saved in (True, False)
+            )
+            return [
+                Sheet(
+                    page.title, f"{path}, sheet {page.title}", _grid(page, written, archive, path)
+                )
+                for page, written in zip(values.worksheets, formulas.worksheets, strict=True)
+            ]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can fail anywhere in zipfile, XML or openpyxl
+        raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from None
+
+
+def _grid(page: Any, written: Any, archive: zipfile.ZipFile, path: Path) -> Grid:
+    xml = archive.read(page._worksheet_path)
+    page.reset_dimensions()
+    grid: Grid = []
+    count = 0
+    for row in page.iter_rows():
+        grid.append([_value(cell) for cell in row])
+        if (count := count + len(row) + 1) > limits.TABLE_CELLS:
+            raise InputError(
+                f"{path}, sheet {page.title}: more than the limit of {limits.TABLE_CELLS:,} cells"
+            )
+    if re.search(rb"<(\w+:)?f[ >]", xml):
+        written.reset_dimensions()
+        for cells, saved, row in zip(written.iter_rows(), page.iter_rows(), grid, strict=False):
+            for column, cell in enumerate(cells):
+                if cell.data_type == "f" and row[column] is None and saved[column].data_type == "n":
+                    row[column] = _UNSAVED
+    # A cell merged over several rows holds for each of them, as in a printed table.
+    for merged in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
+        column, top, _, bottom = (side or 1 for side in range_boundaries(merged.decode()))
+        if top <= len(grid) and column <= len(grid[top - 1]):
+            for row in grid[top:bottom]:
+                row += [None] * (column - len(row))
+                row[column - 1] = grid[top - 1][column - 1]
+    return grid
+
+
+def _value(cell: Any) -> Any:
+    if cell.data_type == "e":
+        return Unreadable(f"the cell holds the error {cell.value}")
+    is_date = isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta)
+    return _DATE if is_date else cell.value
+
+
+def write_workbook(grids: Mapping[str, Grid], path: Path) -> None:
+    for name, grid in grids.items():
+        longest = max(len(cell) if isinstance(cell, str) else 0 for row in grid for cell in row)
+        if longest >= _LONGEST_CELL or len(grid[0]) > _MOST_COLUMNS:
+            raise InputError(
+                f"table {name}: too wide, or a cell too long, for a workbook; use JSON or CSV"
+            )
+    book = openpyxl.Workbook(write_only=True)
+    for name, grid in grids.items():
+        page = book.create_sheet(name)
+        page.freeze_panes = "B2"
+        for column, heading in enumerate(grid[0], start=1):
+            width = 40 if name in ("case", "result") else max(len(str(heading)) + 3, 10)
+            page.column_dimensions[get_column_letter(column)].width = width
+        for number, row in enumerate(grid):
+            page.append([_cell(page, value, is_heading=number == 0) for value in row])
+    book.save(path)
+
+
+def _cell(page: Any, value: Any, is_heading: bool) -> Any:
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        # openpyxl writes 16 digits of a float, and some need 17 to come back the same.
+        cell = WriteOnlyCell(page, repr(value))
+        cell.data_type = "n"
+        return cell
+    if not isinstance(value, str):
+        return value
+    cell = WriteOnlyCell(page, quoted(value, against_formulas=False))
+    cell.data_type, cell.number_format = "s", "@"
+    if is_heading:
+        cell.font = Font(bold=True)
+    return cell

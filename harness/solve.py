@@ -1,0 +1,89 @@
+"""Solve a case by any method, and account for however the run ends."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from ..models.case import Case
+from ..models.errors import InputError, suggestion
+from ..models.highs import SolverError
+from ..models.options import Options, check_method
+from ..models.problem import Problem
+from ..models.recording import result_of
+from ..models.result import Result
+from ..models.run import Infeasible, Record, Run, Stopped
+from ..models.screens import Finding, screen
+from .methods import METHODS
+
+Progress = Callable[[Record], None]
+_MOST_FINDINGS_SAID = 12
+
+
+def problem_of(case: Case, options: Options) -> Problem:
+    given, names = options.unit_constraints, [unit.name for unit in case.units]
+    by_name = given if isinstance(given, Mapping) else dict.fromkeys(names if given else (), given)
+    for name in by_name.keys() - set(names):
+        raise InputError(
+            f"option unit_constraints: there is no unit '{name}'{suggestion(name, names)}"
+        )
+    functions = {index: by_name[name] for index, name in enumerate(names) if name in by_name}
+    return replace(Problem.of(case), unit_constraints=functions)
+
+
+def solve(case: Case, method: str, options: Options, progress: Progress | None = None) -> Result:
+    check_method(method)
+    run = Run(case, options.gap, options.time_limit, options.threads, progress)
+    if unused := options.unused_by(method):
+        run.notes.append(
+            f"{method} has no use for these options, and ignored them: {', '.join(unused)}."
+        )
+    stopped_by = None
+    with run.catching_interrupts():
+        try:
+            _solve_or_diagnose(problem_of(case, options), method, options, run)
+        except (Stopped, KeyboardInterrupt) as stop:
+            run.interrupted |= isinstance(stop, KeyboardInterrupt)
+            stopped_by = "time_limit"
+        except SolverError as error:
+            run.notes.append(f"The run ended early: {error}.")
+            stopped_by = "solver_error"
+        if run.interrupted:
+            stopped_by = "interrupt"
+            run.notes.append("The run was interrupted; this is the best it had found.")
+        elif stopped_by == "time_limit":
+            run.notes.append(f"The run stopped at its time limit of {options.time_limit:g} s.")
+        return result_of(run, method, options.to_record(method), stopped_by)
+
+
+def _solve_or_diagnose(problem: Problem, method: str, options: Options, run: Run) -> None:
+    if findings := screen(problem):
+        return _record(run, findings)
+    proof = None
+    try:
+        METHODS[method](problem, options, run)
+    except Infeasible as infeasible:
+        proof, run.is_infeasible, run.notes = str(infeasible), True, []
+    if run.schedule is not None:
+        return None
+    from ..reference.diagnosis import diagnose
+
+    with contextlib.suppress(Stopped):
+        if findings := diagnose(problem, run):
+            return _record(run, findings)
+        if proof is None:
+            run.notes.append(f"{method} found no schedule, though one exists: try milp or hybrid.")
+            return None
+    run.notes.append(
+        f"The case is infeasible. {proof}" if proof else f"{method} found no schedule."
+    )
+    return run.check_clock()
+
+
+def _record(run: Run, findings: list[Finding]) -> None:
+    run.is_infeasible = True
+    run.findings = [finding._asdict() for finding in findings]
+    run.notes = ["The case is infeasible.", *(f.message for f in findings[:_MOST_FINDINGS_SAID])]
+    if len(findings) > _MOST_FINDINGS_SAID:
+        run.notes.append(
+            f"The result's diagnosis lists {len(findings) - _MOST_FINDINGS_SAID} more."
+        )

@@ -1,0 +1,97 @@
+"""A unit's output and reserve: eq. 4, with ramp, start-up and shut-down limits.
+
+The inequalities are the tight ones that Knueven, Ostrowski and Watson (2020) collect in
+"On mixed-integer programming formulations for the unit commitment problem".
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+
+def add_output(block: Any, limits: Any, needs_reserve: bool) -> None:
+    """`above` is the output above the minimum, and `available` the output plus the reserve."""
+    periods, on = block.periods, block.on
+    above = block.above = pyo.Var(periods, bounds=(0, limits.span))
+    block.output = pyo.Expression(periods, rule=lambda _, t: limits.p_min * on[t] + above[t])
+    lowest_top = min(limits.startup_top, limits.shutdown_top, limits.first_top)
+    is_limited = limits.ramps_bind or lowest_top < limits.span
+    reach = above
+    if needs_reserve and limits.reserve_is_ramped and is_limited:
+        reach = block.reach = pyo.Var(periods, bounds=(0, limits.span))
+        block.reserve_sign = pyo.Constraint(periods, rule=lambda _, t: above[t] <= reach[t])
+
+    def available(_: Any, t: int) -> Any:
+        if reach is above and limits.holds_reserve:
+            return (limits.p_min + limits.span) * on[t]
+        return limits.p_min * on[t] + reach[t]
+
+    block.available = pyo.Expression(periods, rule=available)
+    _add_output_limits(block, limits, reach)
+    _add_ramps(block, limits, reach)
+
+
+def _drops(span: float, top: float, ramp: float, most: int) -> list[float]:
+    """How far below its maximum a unit is held in each period after a start or before a stop."""
+    drops = (span - max(top, 0) - step * ramp for step in range(most))
+    return [drop for drop in drops if drop > 1e-9]
+
+
+def ceiling(block: Any, t: int, height: float, starts: list[float], stops: list[float]) -> Any:
+    """`height` while on, less the drops for a recent start or a coming stop."""
+    last, total = len(block.periods), height * block.on[t]
+    for age, drop in enumerate(starts[:t]):
+        total -= drop * block.start[t - age]
+    for wait, drop in enumerate(stops[: last - t]):
+        total -= drop * block.stop[t + 1 + wait]
+    return total
+
+
+def switch_drops(min_up: int, start: float, stop: float) -> list[tuple[list[float], list[float]]]:
+    """The drops of each row that limits one period. A one-period run must not take both in full."""
+    pairs = [(start, stop)]
+    if min_up == 1 and min(start, stop) > 0:
+        pairs = [(start, max(stop - start, 0)), (max(start - stop, 0), stop)]
+    return [([a] if a > 0 else [], [b] if b > 0 else []) for a, b in dict.fromkeys(pairs)]
+
+
+def _add_output_limits(block: Any, limits: Any, reach: Any) -> None:
+    span, min_up = limits.span, limits.min_up
+    starts = _drops(span, limits.startup_top, limits.ramp_up, min_up)
+    stops = _drops(span, limits.shutdown_top, limits.ramp_down, min_up)
+    # One row may hold a start and a stop only if the minimum up time keeps them apart.
+    if min_up == 1:
+        rows = [(reach, *drops) for drops in switch_drops(1, sum(starts), sum(stops))]
+    else:
+        rows = [(reach, starts[: min_up - len(stops[:1])], stops[:1])]
+        if len(starts) == min_up and stops:
+            rows.append((reach, starts, []))
+        if len(stops) > 1:
+            rows.append((block.above, starts[: min_up - len(stops)], stops))
+
+    def output_limit(_: Any, t: int, row: int) -> Any:
+        variable, after_start, before_stop = rows[row]
+        return variable[t] <= ceiling(block, t, span, after_start, before_stop)
+
+    block.output_limit = pyo.Constraint(block.periods, range(len(rows)), rule=output_limit)
+
+
+def _add_ramps(block: Any, limits: Any, reach: Any) -> None:
+    on, above, up, down = block.on, block.above, limits.ramp_up, limits.ramp_down
+
+    def ramp_up(_: Any, t: int) -> Any:
+        if t == 1:
+            return reach[1] <= limits.first_top * on[1]
+        return reach[t] - above[t - 1] <= up * on[t] + (limits.startup_top - up) * block.start[t]
+
+    def ramp_down(_: Any, t: int) -> Any:
+        if t == 1:
+            return above[1] >= limits.first_floor * on[1]
+        allowed = down * on[t - 1] + (limits.shutdown_top - down) * block.stop[t]
+        return above[t - 1] - above[t] <= allowed
+
+    def binding(first: bool, ramp: float) -> list[int]:
+        return [t for t in block.periods if (first if t == 1 else ramp < limits.span)]
+
+    block.ramp_up = pyo.Constraint(binding(limits.first_top < limits.span, up), rule=ramp_up)
+    block.ramp_down = pyo.Constraint(binding(limits.first_floor > 0, down), rule=ramp_down)

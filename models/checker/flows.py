@@ -1,0 +1,83 @@
+"""Line limits (eq. 7), on every line, in every period and under every outage."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..case import Case
+from .report import Findings
+
+_OUTAGES_AT_ONCE = 256
+
+
+def _incidence(case: Case) -> Any:
+    from scipy import sparse
+
+    index = {bus.name: position for position, bus in enumerate(case.buses)}
+    ends = [index[bus] for line in case.lines for bus in (line.from_bus, line.to_bus)]
+    lines = np.repeat(np.arange(len(case.lines)), 2)
+    signs = np.tile([1.0, -1.0], len(case.lines))
+    return sparse.csr_array((signs, (lines, ends)), shape=(len(case.lines), len(case.buses)))
+
+
+def islands_of(case: Case) -> Array:
+    if not case.lines:
+        return np.arange(len(case.bus_names))
+    from scipy.sparse.csgraph import connected_components
+
+    touches = abs(_incidence(case))
+    return np.asarray(connected_components(touches.T @ touches, directed=False)[1])
+
+
+class _PowerFlow:
+    def __init__(self, case: Case) -> None:
+        from scipy.sparse.linalg import splu
+
+        self.incidence = _incidence(case)
+        self.susceptance = np.array([[case.base_mva / line.reactance_pu] for line in case.lines])
+        references = np.unique(islands_of(case), return_index=True)[1]
+        self._free = np.setdiff1d(np.arange(len(case.buses)), references)
+        self._reduced = self.incidence[:, self._free]
+        self._factors = splu((self._reduced.T @ self._reduced.multiply(self.susceptance)).tocsc())
+
+    def flows(self, injection: Array) -> Array:
+        angles = self._factors.solve(injection[self._free])
+        return np.asarray(self.susceptance * (self._reduced @ angles))
+
+
+def check_lines(case: Case, injection: Array, findings: Findings) -> Array:
+    """Check every limit, charge priced overflows, and return the flows with all lines in."""
+    grid = _PowerFlow(case)
+    shifted = grid.susceptance * np.radians([[line.shift_deg] for line in case.lines])
+    flow = grid.flows(injection + grid.incidence.T @ shifted) - shifted
+
+    def column(field: str) -> Array:
+        values = [getattr(line, field) for line in case.lines]
+        return np.array([[np.inf if value is None else value] for value in values])
+
+    normal, emergency = column("limit_mw"), column("outage_limit_mw")
+    price = column("overflow_cost_per_mwh")
+    priced = np.isfinite(price)
+    overflow = np.zeros_like(flow)
+
+    def check_state(state: str, size: Array, limit: Array) -> None:
+        rows = np.flatnonzero(~(size.max(axis=1) <= limit[:, 0]))
+        overflow[rows] = np.maximum(overflow[rows], size[rows] - limit[rows])
+        hard = rows[~priced[rows, 0]]
+        names = [f"line {case.lines[row].name}{state}" for row in hard]
+        findings.at_most("line limit", names, size[hard], limit[hard])
+
+    check_state("", np.abs(flow), normal)
+    outages = [index for index, line in enumerate(case.lines) if line.contingency]
+    for first in range(0, len(outages), _OUTAGES_AT_ONCE):
+        batch = outages[first : first + _OUTAGES_AT_ONCE]
+        transfers = grid.flows(grid.incidence[batch].T.toarray())
+        for out, transfer in zip(batch, transfers.T, strict=True):
+            # An outage acts as the transfer between the line's ends that the line carries whole.
+            after = flow + np.outer(transfer, flow[out] / (1 - transfer[out]))
+            after[out] = 0
+            check_state(f" with line {case.lines[out].name} out", np.abs(after), emergency)
+    names = [line.name for line in case.lines]
+    findings.pay("line", names, overflow * priced, np.where(priced, price, 0))
+    return np.asarray(flow)

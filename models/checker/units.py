@@ -1,0 +1,78 @@
+"""Each unit's own limits (eqs. 4-6, ramps and fixed statuses) and its costs (eq. 1)."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..case import Case
+from ..components import Unit
+from ..schedule import Schedule
+from .report import Findings, Violation
+
+
+def check_units(case: Case, schedule: Schedule, findings: Findings) -> Array:
+    """Check and cost every unit. Returns the reserve that they hold in each period."""
+
+    def column(field: str, missing: float) -> Array:
+        values = [getattr(unit, field) for unit in case.units]
+        return np.array([missing if value is None else value for value in values])[:, None]
+
+    names = [f"unit {unit.name}" for unit in case.units]
+    on, output = schedule.on.astype(bool), schedule.output_mw
+    was_on = np.hstack([column("hours_before", 0) > 0, on[:, :-1]])
+    previous = np.hstack([column("initial_mw", np.nan), output[:, :-1]])
+    known = was_on & ~np.isnan(previous)
+    starts, stops, stays = on & ~was_on, was_on & ~on, on & known
+    p_max, shutdown_mw = column("p_max_mw", 0), column("shutdown_mw", np.inf)
+    ramp_up = column("ramp_up_mw_per_h", np.inf) * findings.hours
+    ramp_down = column("ramp_down_mw_per_h", np.inf) * findings.hours
+    after_start = np.where(starts, column("startup_mw", np.inf), np.inf)
+    after_ramp = np.where(stays, previous + ramp_up, np.inf)
+
+    findings.at_most("minimum output", names, on * column("p_min_mw", 0), output)
+    findings.at_most("maximum output", names, output, on * p_max)
+    findings.at_most("start-up limit", names, output, after_start)
+    findings.at_most("shut-down limit", names, np.where(stops & known, previous, 0), shutdown_mw)
+    findings.at_most("ramp up", names, output, after_ramp)
+    findings.at_most("ramp down", names, np.where(stays, previous - output, 0), ramp_down)
+    for index, unit in enumerate(case.units):
+        _check_status(unit, on[index], findings)
+        _check_switches(unit, on[index], np.flatnonzero(starts[index] | stops[index]), findings)
+        findings.cost += float(unit.cost.at(output[index, on[index]]).sum()) * findings.hours
+
+    reach = np.broadcast_to(p_max, on.shape)
+    if case.reserve_rule == "ramp":
+        stops_next = np.hstack([stops[:, 1:], np.zeros_like(stops[:, :1])])
+        before_stop = np.where(stops_next, shutdown_mw, np.inf)
+        reach = np.minimum.reduce([reach, after_start, after_ramp, before_stop])
+    holds = on & column("reserve_eligible", 0)
+    return np.asarray((holds * np.maximum(reach - output, 0)).sum(axis=0))
+
+
+def _check_status(unit: Unit, on: Array, findings: Findings) -> None:
+    if unit.status is None and not unit.must_run:
+        return
+    for period, fixed in enumerate(unit.status or [None] * len(on)):
+        wanted = 1 if fixed is None and unit.must_run else fixed
+        if wanted is not None and wanted != on[period]:
+            constraint = "must run" if fixed is None else "fixed status"
+            violation = Violation(constraint, f"unit {unit.name}", period + 1, 1, "period")
+            findings.violations.append(violation)
+
+
+def _check_switches(unit: Unit, on: Array, switches: Array, findings: Findings) -> None:
+    """Minimum times and the cost of each start and stop."""
+    last_switch_h = -abs(unit.hours_before)
+    for period in switches.tolist():
+        held_h = period * findings.hours - last_switch_h
+        last_switch_h = period * findings.hours
+        if on[period]:
+            findings.cost += float(unit.startup_cost.after(np.array(held_h)))
+            constraint, needed_h = "minimum down time", unit.min_down_h
+        else:
+            findings.cost += unit.shutdown_cost
+            constraint, needed_h = "minimum up time", unit.min_up_h
+        if held_h < needed_h - 1e-9:
+            violation = Violation(
+                constraint, f"unit {unit.name}", period + 1, needed_h - held_h, "h"
+            )
+            findings.violations.append(violation)

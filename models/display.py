@@ -1,0 +1,27 @@
+"""Numbers and small tables as people read them."""
+
+from collections.abc import Iterable
+from html import escape
+
+
+def money(value: float | None) -> str:
+    return "-" if value is None else f"{value:,.2f}"
+
+
+def percent(fraction: float | None) -> str:
+    return "-" if fraction is None else f"{round(100 * fraction, 3) + 0.0:.3f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def html_text(text: str) -> str:
+    """Escape text for a notebook, where a pair of dollar signs would also start a formula."""
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def html_table(title: str, rows: Iterable[tuple[str, str]], notes: Iterable[str] = ()) -> str:
+    body = "".join(f"<tr><th>{html_text(k)}</th><td>{html_text(v)}</td></tr>" for k, v in rows)
+    below = "".join(f"<p>{html_text(note)}</p>" for note in notes if note)
+    return f"<p><b>{html_text(title)}</b></p><table>{body}</table>{below}"

@@ -1,0 +1,56 @@
+"""The error for bad input, and the warning for suspicious input."""
+
+import difflib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Path = tuple[str | int, ...]
+MOST_FAULTS_SHOWN = 50
+
+
+class Fault(NamedTuple):
+    """One thing wrong with a case. `path` leads to it, as in ("units", 3, "p_min_mw")."""
+
+    path: Path
+    cause: str
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each line of the message gives the file, place and cause."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        lines = [printable(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"and {len(self.faults) - MOST_FAULTS_SHOWN} more faults")
+        return "\n".join(lines)
+
+
+class CaseWarning(UserWarning):
+    """Data that is legal, but unlikely to be what was meant."""
+
+
+def printable(text: str) -> str:
+    """Escape control characters, so that a file's content cannot drive the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or some of them."""
+    known = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(word).lower()[:100], known, n=1, cutoff=0.6)
+    if nearest:
+        return f"; did you mean '{known[nearest[0]]}'?"
+    if not known:
+        return ""
+    names = list(known.values())
+    return f"; expected one of {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}"

@@ -1,0 +1,1 @@
+"""The reference: the whole problem as one MILP."""

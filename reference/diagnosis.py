@@ -1,0 +1,138 @@
+"""Why a case is infeasible: the least by which its constraints must be missed.
+
+An irreducible infeasible subset would not do, because HiGHS's is unreliable where integrality is
+the cause.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..models.arrays import Array
+from ..models.blocks.system import Slack, SystemModel
+from ..models.blocks.unit import build_unit
+from ..models.fleet import FREE
+from ..models.highs import MipSolution
+from ..models.problem import Problem
+from ..models.pyomo_program import PyomoProgram
+from ..models.run import Run, Stopped
+from ..models.screens import Finding, size
+from ..models.system_program import SystemProgram
+
+_GAP = 2e-4
+_SECONDS = 15.0
+_LEAST = 1e-5
+# Blame the reserve before the demand, and a line only where no change of injections helps.
+_WEIGHTS = {"reserve": 0.5, "short": 1.0, "surplus": 1.5, "line": 1e3, "cap": 1.0}
+
+
+def diagnose(problem: Problem, run: Run) -> list[Finding]:
+    """The findings; none if a schedule exists. Raises Stopped if that could not be decided."""
+    attempts = [(problem, ("cap",))] if problem.case.caps else []
+    uncapped = replace(problem, case=problem.case.with_fields(caps=[]))
+    attempts.append((uncapped, ("short", "surplus", "reserve", "line")))
+    for relaxed, kinds in attempts:
+        program = SystemProgram(SystemModel(relaxed, run, _GAP, elastic=kinds), run)
+        search = _least_slack(program, run)
+        if search.bound == np.inf:
+            continue
+        if search.values is None or search.bound <= _LEAST < search.objective:
+            raise Stopped
+        return list(_findings(program, search, search.values))
+    return list(_units_at_fault(problem, run))
+
+
+def _least_slack(program: SystemProgram, run: Run) -> MipSolution:
+    deadline = run.seconds + _SECONDS
+    program.minimise(0.0)
+    program.price_slacks(_WEIGHTS)
+
+    def is_enough(state: MipSolution, _: bool) -> bool:
+        is_decided = state.bound > _LEAST and state.values is not None
+        return run.seconds > deadline + (0 if is_decided else 3 * _SECONDS)
+
+    return program.branch_and_bound(_GAP, run.threads, watch=is_enough)
+
+
+def _findings(program: SystemProgram, search: MipSolution, values: Array) -> Iterator[Finding]:
+    problem, case = program.problem, program.problem.case
+    missed = zip(program.system.slacks, values[program.slack_columns()].tolist(), strict=True)
+    found = [(slack, amount) for slack, amount in missed if amount > _LEAST]
+    for slack, amount in found:
+        if slack.kind == "cap":
+            proven = search.bound if len(found) == 1 else amount
+            yield _cap_finding(problem, slack, amount, proven, is_alone=len(found) == 1)
+            continue
+        constraint, where, state = "reserve", "the reserve", f"is {size(amount)} MW short"
+        if slack.kind == "line":
+            constraint, where = "line limit", f"line {problem.network.describe(slack.place)}"
+            state = f"is overloaded by {size(amount)} MW whatever the units do"
+        elif slack.kind != "reserve":
+            constraint = "balance"
+            where = f"bus {case.bus_names[slack.place]}" if case.buses else "the system"
+            state = state if slack.kind == "short" else f"has {size(amount)} MW too much"
+            state += _reason(program, values, slack.period)
+        yield Finding(
+            constraint, where, slack.period, amount, f"Period {slack.period}: {where} {state}."
+        )
+
+
+def _reason(program: SystemProgram, values: Array, period: int) -> str:
+    problem = program.problem
+    injection, full = program.net_injection(values)[:, period - 1], []
+    for limit in sorted(program.system.limits):
+        if limit.period == period - 1:
+            factors, room = problem.network.inequality(limit)
+            if factors @ injection > room - _LEAST:
+                full.append(
+                    f"line {problem.network.describe(limit)} at {size(problem.network.rating(limit))} MW"
+                )
+    if full:
+        return f", behind the limit of {' and '.join(full[:3])}"
+    return ", given the units' minimum outputs, minimum times and ramps"
+
+
+def _cap_finding(
+    problem: Problem, slack: Slack, amount: float, proven: float, is_alone: bool
+) -> Finding:
+    cap, sign = problem.case.caps[slack.place], slack.period
+    limit = (cap.max if sign > 0 else cap.min) or 0.0
+    extreme, side = ("least", "max") if sign > 0 else ("most", "min")
+    if is_alone:
+        ends = sorted({size(limit + sign * min(proven, amount)), size(limit + sign * amount)})
+        reach = ends[0] if len(ends) == 1 else f"between {ends[0]} and {ends[1]}"
+        state = f"the {extreme} {cap.quantity} that is possible is {reach}"
+    else:
+        state = (
+            f"with the other caps, {cap.quantity} comes to {size(limit + sign * amount)} at best"
+        )
+    message = (
+        f"Cap '{cap.name}' is missed by {size(amount)}: {state}, against a {side} of {size(limit)}."
+    )
+    return Finding("cap", f"cap {cap.name}", None, amount, message)
+
+
+def _units_at_fault(problem: Problem, run: Run) -> Iterator[Finding]:
+    """Each unit that cannot keep its fixed statuses, whatever the rest of the system does."""
+    status = problem.fleet.status
+    freed = replace(problem, fleet=replace(problem.fleet, status=np.full_like(status, FREE)))
+    for index, unit in enumerate(problem.case.units):
+        block = pyo.ConcreteModel()
+        build_unit(block, freed, index, accuracy=1.0)
+        fixed = np.flatnonzero(status[index] != FREE)
+        program = PyomoProgram(block, run)
+        on = program.columns_of(block.on.values())[fixed]
+        program.set_costs(on, 1.0 - 2.0 * status[index, fixed])
+        solution = program.solve_with_integers(program.integers)
+        if solution is None:
+            message = f"Unit '{unit.name}' has no schedule that keeps its own constraints."
+            yield Finding("unit limits", f"unit {unit.name}", None, None, message)
+            continue
+        for t in fixed[solution.values[on].round() != status[index, fixed]][:1].tolist():
+            message = (
+                f"Unit '{unit.name}' must be {'on' if status[index, t] else 'off'} in period {t + 1}, "
+                "but its minimum times, ramps, start-up or shut-down limits or added constraints forbid it."
+            )
+            yield Finding("fixed status", f"unit {unit.name}", t + 1, None, message)
