@@ -3,61 +3,51 @@
 from ..models.display import counted, percent
 from .dual.cutting_plane import CuttingPlanes
 from .parts import Decomposition
+from .primal.recovery import Recovery
 from .primal.rounding import rounded, undecided
 
 FINE_TOLERANCE = 1e-6
-MOST_TRIALS = 150
-# A fleet of fewer unit-periods reaches the fine tolerance too soon for a coarse pass to pay.
-_SMALL_FLEET = 4000
+# The dual pauses for a first schedule after the first amount of work, and ends at the second.
+FIRST_WORK, MOST_WORK = 1.5e9, 6e9
 
 
-def solve_bundle(parts: Decomposition, use_milp: bool = True) -> None:
-    run, planes = parts.run, CuttingPlanes(parts.dual)
+def solve_bundle(parts: Decomposition) -> None:
+    run, planes = parts.run, CuttingPlanes(parts.dual, "dual")
+    recovery = Recovery(parts, planes)
     fine = parts.options.dual_tolerance or FINE_TOLERANCE
-    is_small = len(parts.problem.fleet) * parts.problem.periods <= _SMALL_FLEET
-    coarse = fine if is_small or parts.options.dual_tolerance else max(run.target_gap / 10, fine)
+    # A small fleet reaches the fine tolerance too soon for a coarse pass to pay.
+    is_direct = parts.is_small or parts.options.dual_tolerance
+    coarse = fine if is_direct else max(min(run.target_gap / 10, 1e-3), fine)
     run.details["milp_commitments"] = 0
     try:
-        for tolerance in dict.fromkeys((coarse, fine)):
-            planes.climb(tolerance, "dual", time_share=0.5)
-            if not run.proven:
-                _round_and_search(parts, planes)
+        for tolerance, work in ((coarse, FIRST_WORK), (fine, MOST_WORK)):
+            steps = planes.steps
+            planes.climb(tolerance, work)
+            if planes.steps > steps and not run.proven:
+                run.details["undecided_commitments"] = undecided(planes.mixture())
+                recovery.round()
             if run.proven:
                 return
-        if use_milp:
+        recovery.restart()
+        if not run.proven:
             from .primal.small_milp import settle_by_milp
 
-            mixture = planes.mixture()
-            quantiles = planes.master.quantiles()
-            seeds = [rounded(mixture, 0 * quantiles + q) for q in (0.001, 0.2, 0.5, 0.8, 0.999)]
-            settle_by_milp(parts, seeds)
+            mixture, everyone = planes.mixture(), 0 * planes.master.quantiles()
+            extremes = [rounded(mixture, everyone + quantile) for quantile in (0.001, 0.999)]
+            settle_by_milp(parts, recovery.best_optima() + extremes)
     finally:
-        _report(parts, planes)
+        run.iterations = planes.steps
+        planes.report()
+        _report(parts)
 
 
-def _round_and_search(parts: Decomposition, planes: CuttingPlanes) -> None:
-    run, mixture = parts.run, planes.mixture()
-    run.details["undecided_commitments"] = undecided(mixture)
-    search = parts.search_from(rounded(mixture, planes.master.quantiles()))
-    if search is not None and search.repair(4 * MOST_TRIALS):
-        search.offer_repaired()
-        run.details["repair_moves"] = search.repair_moves
-        run.log("rounding")
-        if not run.proven:
-            search.improve(search.trials + MOST_TRIALS, 0.98 * run.target_gap)
-            search.offer()
-            run.log("improvement")
-
-
-def _report(parts: Decomposition, planes: CuttingPlanes) -> None:
+def _report(parts: Decomposition) -> None:
     run, details = parts.run, parts.run.details
-    run.iterations = planes.steps
     run.hull_prices = parts.relaxation.bus_prices(parts.dual.best.multipliers) / parts.problem.hours
-    planes.report()
     if "undecided_commitments" in details:
         said = f"The dual left {counted(details['undecided_commitments'], 'commitment')} undecided"
         if details.get("repair_moves"):
-            said += f"; its rounding was repaired in {counted(details['repair_moves'], 'move')}"
+            said += f"; the best start was repaired in {counted(details['repair_moves'], 'move')}"
         if details["milp_commitments"]:
             said += f"; a MILP settled {counted(details['milp_commitments'], 'commitment')}"
         run.notes.append(f"{said}.")
@@ -65,9 +55,16 @@ def _report(parts: Decomposition, planes: CuttingPlanes) -> None:
 
 def explain_open_gap(parts: Decomposition) -> None:
     run = parts.run
-    if run.schedule is not None and not run.proven:
-        run.notes.append(
-            f"The search ended by itself at a gap of {percent(run.gap)}. The bound is the best that "
-            "the dual can give, so what remains is duality gap, or a saving that the search did "
-            "not find. The method hybrid can close it."
-        )
+    if run.schedule is None or run.proven:
+        return
+    reason = (
+        "No Lagrangian bound can be higher, so what remains is duality gap, or a saving that the "
+        "search did not find"
+        if run.details["dual_solved"]
+        else "What remains is duality gap, bound that the dual did not reach, or a saving that "
+        "the search did not find"
+    )
+    run.notes.append(
+        f"The search ended by itself at a gap of {percent(run.gap)}. {reason}. "
+        "The method hybrid can close it."
+    )

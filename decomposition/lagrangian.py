@@ -13,10 +13,10 @@ from .dual.rules import Augmented, Classical, Rule
 from .parts import Decomposition
 from .primal.search import LocalSearch
 
-DUAL_TOLERANCE = 1e-4
+DUAL_TOLERANCE, DUAL_WORK = 4e-4, 6e8
 # Dispatches that repair and improvement may try. A count, unlike a time, repeats on any machine.
-MOST_TRIALS = 600
-TRIALS_FOR_RESTARTS = 300
+MOST_REPAIR_TRIALS = 600
+GAP_WORTH_A_RESTART, TRIALS_PER_PERCENT = 2e-3, 400
 MOST_STARTS = 6
 
 
@@ -32,8 +32,8 @@ def solve_lagrangian(parts: Decomposition, method: str) -> None:
     run = parts.run
     commitments = _iterate(parts, make_rule(parts, method))
     run.details["bound_after_iteration"] = run.bound
-    planes = CuttingPlanes(parts.dual)
-    planes.climb(parts.options.dual_tolerance or DUAL_TOLERANCE, "bound", time_share=0.5)
+    planes = CuttingPlanes(parts.dual, "bound")
+    planes.climb(parts.options.dual_tolerance or DUAL_TOLERANCE, DUAL_WORK)
     planes.report()
     _recover(parts, commitments)
 
@@ -51,7 +51,7 @@ def _iterate(parts: Decomposition, rule: Rule) -> list[Array]:
         run.log(
             "iteration",
             violation=max(state.worst_violation, 0.0),
-            dual_value=state.dual_value,
+            dual_value=state.dual_value if parts.is_small or state.number % 5 == 0 else None,
             energy_price=prices.round(6).tolist(),
         )
         if run.has_used(0.3):
@@ -66,46 +66,45 @@ def _iterate(parts: Decomposition, rule: Rule) -> list[Array]:
 
 
 def _recover(parts: Decomposition, commitments: list[Array]) -> None:
-    """Descend from the last commitment, and from earlier ones while trials and gap remain."""
+    """Descend from the last commitment, then from earlier ones: the wider the gap, the more."""
     run, trials = parts.run, 0
     run.details |= dict.fromkeys(
         ("cost_before_repair", "cost_after_repair", "cost_after_improvement")
     )
-    told = ""
+    best: LocalSearch | None = None
     try:
         for on in commitments:
-            if run.proven or (run.schedule is not None and trials >= TRIALS_FOR_RESTARTS):
+            allowance = min(
+                TRIALS_PER_PERCENT * 100 * (run.gap - GAP_WORTH_A_RESTART), parts.trial_budget
+            )
+            if best is not None and (run.proven or trials >= allowance):
                 break
-            if (search := parts.search_from(on)) is not None:
-                best = run.cost
-                try:
-                    _descend(parts, search)
-                finally:
-                    trials += search.trials
-                    if run.cost < best:
-                        told = _account(parts, search)
+            search = parts.search_from(on)
+            if search is None or not search.repair(MOST_REPAIR_TRIALS):
+                continue
+            if best is None and search.offer() is not None:
+                best = search
+                run.log("repair")
+            search.improve(search.trials + parts.trial_budget, run.target_gap)
+            trials += search.trials
+            if best is None or search.present.value <= best.present.value:
+                best = search if search.offer() == run.cost else best
+                run.log("improvement")
     finally:
-        run.notes += [told] if told else []
+        if best is not None:
+            with run.grace():
+                _account(parts, best)
 
 
-def _descend(parts: Decomposition, search: LocalSearch) -> None:
-    run = parts.run
-    if search.repair(MOST_TRIALS):
-        search.offer_repaired()
-        run.log("repair")
-        search.improve(search.trials + MOST_TRIALS, run.target_gap)
-        search.offer()
-        run.log("improvement")
-
-
-def _account(parts: Decomposition, search: LocalSearch) -> str:
-    """Record how the best schedule came about, and say it in a sentence."""
+def _account(parts: Decomposition, search: LocalSearch) -> None:
+    """Record how the best schedule came about."""
     run, repairs = parts.run, search.repair_moves
+    repaired_cost = search.exact_cost(search.repaired)
     run.details |= {
-        "cost_before_repair": None if repairs else search.repaired_cost,
+        "cost_before_repair": None if repairs else repaired_cost,
         "missed_mw_before_repair": search.first_missed_mw,
         "repair_moves": repairs,
-        "cost_after_repair": search.repaired_cost,
+        "cost_after_repair": repaired_cost,
         "improvement_moves": search.moves - repairs,
         "cost_after_improvement": run.cost,
     }
@@ -115,7 +114,7 @@ def _account(parts: Decomposition, search: LocalSearch) -> str:
         if repairs
         else "Its commitment needed no repair"
     )
-    return (
-        f"{repaired} (cost {money(search.repaired_cost)}), then improved in "
+    run.notes.append(
+        f"{repaired} (cost {money(repaired_cost)}), then improved in "
         f"{counted(search.moves - repairs, 'move')} (cost {money(run.cost)})."
     )

@@ -19,12 +19,20 @@ from .relaxation import Relaxation
 from .subproblem.subproblems import Subproblems
 
 
+_SMALL_FLEET = 4000  # unit-periods
+_TRIALS_TIMES_SIZE = 1.5e6
+
+
 class Decomposition:
     def __init__(self, problem: Problem, options: Options, run: Run) -> None:
         self.problem, self.options, self.run = problem, options, run
         self.subproblems = Subproblems(problem, run, all_in_pyomo=options.subproblem == "pyomo")
         self.relaxation = Relaxation(problem)
         self.dual = DualFunction(self.relaxation, self.subproblems, run)
+        size = len(problem.fleet) * problem.periods
+        self.is_small = size <= _SMALL_FLEET
+        # Dispatches that a search may try. A count, unlike a time, repeats on any machine.
+        self.trial_budget = int(np.clip(_TRIALS_TIMES_SIZE / size, 120, 500))
         self.start = self._starting_multipliers(options.start_multipliers or {})
         self.dual(self.start)
 

@@ -39,7 +39,9 @@ class Plans:
         amounts[1:] *= problem.cap_window[:, period]
         totals = np.array([np.bincount(unit, curve, count) for curve in amounts], float)
         reserve = np.zeros(on.shape)
-        if problem.reserve.any():
+        if problem.reserve.any() and problem.case.reserve_rule == "capacity":
+            reserve = (limits["span"] * on - above) * limits["holds_reserve"]
+        elif problem.reserve.any():
             reach = envelope(fleet.limits, on).reach
             reach = reach - reach_lost_to_ramps(fleet.limits, on, above, reach)
             reserve = (reach - above) * limits["holds_reserve"]

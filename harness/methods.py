@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from ..reference.milp import Narrowing
 
 
+_TINY_CASE = 100  # unit-periods
+
+
 @contextlib.contextmanager
 def decomposed(problem: Problem, options: Options, run: Run) -> Iterator["Decomposition"]:
     with run.off_the_clock():
@@ -93,8 +96,10 @@ def _narrowing(parts: "Decomposition") -> "Narrowing | None":
     if run.schedule is None:
         run.notes.append("The decomposition found no schedule, so the whole MILP was solved.")
         return None
-    enough = run.cost - 0.999 * run.target_gap * abs(run.cost)
     regret = regrets(parts.subproblems.dp, best.signal, best.unit_values)
+    # A tiny case keeps every decision that could win at all, and so gets its exact bound.
+    gap = 0.999 * run.target_gap * (regret.on.size > _TINY_CASE)
+    enough = run.cost - gap * abs(run.cost)
     margin = enough - best.value + 1e-9 * abs(run.cost)
     allowed = Decisions(*(side <= margin for side in regret)).admitting(run.schedule.on)
     run.details["open_commitments"] = allowed.undecided

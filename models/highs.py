@@ -62,6 +62,10 @@ class Program:
             lambda event: event.interrupt(run.seconds_left <= 0)
         )
 
+    @property
+    def entries(self) -> int:
+        return int(self._highs.getNumNz())
+
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -114,6 +118,10 @@ class Program:
         kinds = np.full(np.size(columns), integer, np.uint8)
         _accept(self._highs.changeColsIntegrality(len(kinds), _indices(columns), kinds), "integers")
 
+    def forget_basis(self) -> None:
+        """Start the next LP cold, with presolve, which pays once most columns are fixed."""
+        self._highs.clearSolver()
+
     def solve_lp(self) -> LpSolution | None:
         """The optimum, or None if there is no feasible point. Raises Stopped with the run."""
         for _ in range(2):
@@ -137,17 +145,21 @@ class Program:
         gap: float,
         *,
         threads: int = 1,
-        start: tuple[Array, Array] | None = None,
+        start: Array | None = None,
         watch: Callable[[MipSolution, bool], bool] | None = None,
     ) -> MipSolution:
         """Branch and bound, until `gap`, a stop of the run, or `watch` returns True.
 
+        `start` must be a whole feasible solution.
         `watch` sees the state as it changes, and whether the solution in it is new. HiGHS can go
         minutes without a callback, so it works in a thread that a stopped run can leave behind.
         A thread also has a scheduler of its own, so `threads` takes effect on every call.
         """
         self._run.check_clock()
         state, highs = MipSolution(), self._highs
+        # HiGHS would complete a partial start, or an LP's leftover solution, by a restricted MILP,
+        # and report that MILP's bound to the callbacks as if it were this one's.
+        highs.clearSolver()
         enough, left_behind, lock = threading.Event(), threading.Event(), threading.Lock()
         failures: list[BaseException] = []
 
@@ -166,7 +178,7 @@ class Program:
         def work() -> None:
             try:
                 if start is not None:
-                    highs.setSolution(len(start[0]), _indices(start[0]), start[1].astype(float))
+                    highs.setSolution(len(start), _indices(np.arange(len(start))), start)
                 highs.run()
             except BaseException as failure:
                 failures.append(failure)
@@ -207,7 +219,7 @@ class Program:
             state.objective = info.objective_function_value
         state.finished = status == _STATUS.kOptimal
         if info.mip_node_count >= 0:
-            state.bound = max(state.bound, info.mip_dual_bound)
+            state.bound = info.mip_dual_bound
         elif state.finished:
             state.bound = state.objective
         return state

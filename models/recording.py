@@ -14,6 +14,7 @@ from .arrays import Array
 from .case import Case
 from .display import counted, money
 from .errors import InputError, suggestion
+from .highs import SolverError
 from .result import Result, ResultData, Status
 from .run import Run
 from .schedule import Schedule
@@ -38,8 +39,11 @@ def result_of(run: Run, method: str, options: dict[str, Any], stopped_by: str | 
     fields: dict[str, Any] = {}
     if schedule is not None and verdict is not None:
         status = "optimal" if run.proven else "feasible"
-        if bound is not None and 0 < bound - run.cost <= 1e-6 * max(abs(run.cost), 1):
-            bound = run.cost  # they differ by the solver's rounding
+        if bound is not None and bound > run.cost:
+            # Past rounding, a bound above a checked cost is a solver's fault, and proves nothing.
+            if bound - run.cost > 1e-6 * max(abs(run.cost), 1):
+                raise SolverError(f"the bound {bound} is above the checked cost {run.cost}")
+            bound = run.cost
         fields = {
             "cost": run.cost,
             "gap": run.gap if math.isfinite(run.gap) else None,

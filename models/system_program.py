@@ -81,19 +81,12 @@ class SystemProgram(PyomoProgram):
         return bool(limits)
 
     def restrict(self, allowed: Decisions) -> None:
-        """Leave the units only the `allowed` decisions."""
-        on = self.on
-        lower, upper = (
-            np.maximum(self.lower[on], ~allowed.off),
-            np.minimum(self.upper[on], allowed.on),
-        )
-        self.set_column_bounds(on, lower, upper)
+        """Leave the units only the `allowed` starts and stops; their statuses fix the rest."""
         for name, may in (("start", allowed.start), ("stop", allowed.stop)):
             # A switch in period 1 follows from the commitment alone.
-            columns = self.unit_columns(name)[:, 1:]
-            self.set_column_bounds(
-                columns, self.lower[columns], np.minimum(self.upper[columns], may[:, 1:])
-            )
+            columns = self.unit_columns(name)[:, 1:][~may[:, 1:]]
+            self.upper[columns] = 0
+            self.set_column_bounds(columns, self.lower[columns], 0)
 
     def branch_and_bound(
         self,
@@ -120,8 +113,9 @@ class SystemProgram(PyomoProgram):
             return watch(state, is_new) or (bool(broken) and is_close)
 
         while True:
+            values = None if start is None else self._complete(start)
             self.set_integer(self.integers)
-            search = self.solve_mip(gap, threads=threads, start=self._start(start), watch=screen)
+            search = self.solve_mip(gap, threads=threads, start=values, watch=screen)
             if self._run.seconds_left <= 0:
                 return search
             self.set_integer(self.integers, False)
@@ -131,12 +125,14 @@ class SystemProgram(PyomoProgram):
             if watch(search, False):
                 return MipSolution(bound=search.bound)
 
-    def _start(self, on: Array | None) -> tuple[Array, Array] | None:
-        if on is None:
-            return None
-        was_on = np.hstack([self.problem.fleet.limits["initially_on"][:, None], on[:, :-1]])
-        columns = [self.on, self.unit_columns("start"), self.unit_columns("stop")]
-        return np.ravel(columns), np.ravel([on, on & ~was_on, was_on & ~on])
+    def _complete(self, on: Array) -> Array | None:
+        """Every column's value under the commitment `on`."""
+        lower, upper = self.lower[self.on], self.upper[self.on]
+        self.set_column_bounds(self.on, 1.0 * on, 1.0 * on)
+        self.forget_basis()
+        solution = self.solve_with_integers(np.setdiff1d(self.integers, self.on))
+        self.set_column_bounds(self.on, lower, upper)
+        return solution and solution.values
 
     def add_tangents(self, values: Array, error: float = 1e-9) -> bool:
         """Add a tangent wherever a quadratic lies above its stand-in. False if none does."""

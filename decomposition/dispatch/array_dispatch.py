@@ -13,7 +13,7 @@ from .base import FEASIBLE_WITHIN_MW, SEARCH_ACCURACY, Dispatched
 from .segments import even_edges, zoomed_edges
 
 # Each round cuts a quadratic finer around the last output, within this share of the unit's span.
-_ZOOM_RADII = (1 / 4, 1 / 24, 1 / 150, 1 / 1000)
+_ZOOM_RADII = (1 / 6, 1 / 40, 1 / 300)
 _Windows = tuple[Array, Array] | None
 
 

@@ -5,32 +5,43 @@ import numpy as np
 from ...models.arrays import Array
 from ...models.highs import LpSolution
 from ...models.run import relative_gap
+from .approach import approach
 from .function import DualFunction
 from .master import Master
 
-_FIRST_RADIUS = 0.1
-_LEAST_RADIUS = 1e-3
+# The box's half-width for each multiplier, as a share of the typical price.
+_FIRST_RADIUS, _LEAST_RADIUS = 0.02, 0.004
+_GROWTH, _SHRINKAGE = 2.0, 0.7
 _MOST_STEPS = 1000
+_SHARE_OF_TIME = 0.5
 
 
 class CuttingPlanes:
-    def __init__(self, dual: DualFunction) -> None:
+    def __init__(self, dual: DualFunction, stage: str) -> None:
         self._dual, self._relaxation = dual, dual.relaxation
+        self._stage, nearby = stage, approach(dual, stage)
         self.master = Master(dual.relaxation, dual.subproblems.twin, dual.best.plans, dual.run)
+        for plans in nearby:
+            self.master.add_plans(plans, None)
         self._radius = np.zeros(0)
         self.solution: LpSolution | None = None
-        self.steps, self._tolerance = 0, 0.0
+        self.steps, self._work, self._tolerance = 0, 0, 0.0
         # How far below the dual optimum the bound may still be, as a share of it.
         self.distance = np.inf
 
-    def climb(self, tolerance: float, stage: str, time_share: float) -> None:
-        """Step until the bound is within `tolerance` of the dual optimum, or the time is used."""
+    def climb(self, tolerance: float, most_work: float) -> None:
+        """Step until the bound is within `tolerance` of the dual optimum, or the work is used.
+
+        Work is the master's entries times its coupling rows, summed over the steps. It follows
+        the time taken, but is the same on every machine.
+        """
         run, self._tolerance = self._dual.run, tolerance
-        while self.distance > tolerance and self.steps < _MOST_STEPS:
-            if self.solution is not None and run.has_used(time_share):
+        while self.distance > tolerance and self.steps < _MOST_STEPS and self._work < most_work:
+            if self.solution is not None and run.has_used(_SHARE_OF_TIME):
                 break
             self._step()
-            run.log(stage)
+            self._work += self.master.entries * len(self.master.coupled_rows)
+            run.log(self._stage)
 
     def _step(self) -> None:
         master, relaxation, centre = self.master, self._relaxation, self._dual.best
@@ -44,15 +55,16 @@ class CuttingPlanes:
         added = master.add_plans(point.plans, solution)
         grew = relaxation.wake_extras(multipliers) | relaxation.add_violated_rows(activity)
         promised, gained = solution.objective - centre.value, point.value - centre.value
-        is_solved_in_box = not added or relative_gap(solution.objective, centre.value) < 1e-5
-        if gained > 0.1 * promised or is_solved_in_box:
-            radius = np.where(at_wall, 2 * radius, radius)
+        in_box = relative_gap(solution.objective, self._dual.best.value) if added else 0.0
+        if in_box <= self._tolerance:
+            radius = np.where(at_wall, _GROWTH**2, _GROWTH) * radius
+        elif gained > 0.1 * promised:
+            radius = np.where(at_wall, _GROWTH * radius, radius)
         elif gained < 0:
-            radius = np.maximum(0.7 * radius, _LEAST_RADIUS * scale)
+            radius = np.maximum(_SHRINKAGE * radius, _LEAST_RADIUS * scale)
         self._radius, self.steps = radius, self.steps + 1
         # Only a master that is clear of the box and breaks no limit bounds the dual from above.
-        distance = relative_gap(solution.objective, self._dual.best.value) if added else 0.0
-        self.distance = np.inf if grew or at_wall.any() else distance
+        self.distance = np.inf if grew or at_wall.any() else in_box
 
     def _at_wall(self, solution: LpSolution, lowest: Array) -> Array:
         """The multipliers that the box holds back."""
@@ -62,13 +74,18 @@ class CuttingPlanes:
             (values[master.shortfall] > 1e-7) | (has_floor & (values[master.excess] > 1e-7))
         )
 
+    @property
+    def is_solved(self) -> bool:
+        return bool(self.distance <= self._tolerance)
+
     def report(self) -> None:
         run, is_known = self._dual.run, np.isfinite(self.distance)
         run.details |= {
             "dual_steps": self.steps,
             "dual_distance": self.distance if is_known else None,
         }
-        if self.distance > self._tolerance:
+        run.details["dual_solved"] = self.is_solved
+        if not self.is_solved:
             run.notes.append(
                 f"The dual was stopped short of its optimum, after {self.steps} steps."
             )

@@ -28,18 +28,22 @@ class DualFunction:
         self.relaxation, self.subproblems, self.run = relaxation, subproblems, run
         self._highest_cost = _highest_cost(relaxation)
         self._best: DualPoint | None = None
+        self._last: DualPoint | None = None
 
     @property
     def best(self) -> DualPoint:
         return self._best or self(self.relaxation.merit_order_multipliers())
 
     def __call__(self, multipliers: Array) -> DualPoint:
+        padded = self.relaxation.padded
+        if self._last and np.array_equal(padded(self._last.multipliers), padded(multipliers)):
+            return self._last
         signal = self.relaxation.signal(multipliers)
         unit_values, plans = self.subproblems.solve(signal)
         value = float(unit_values.sum()) + self.relaxation.system_share(multipliers)
         if value > self._highest_cost:
             raise Infeasible("The lower bound passed the cost of the dearest conceivable schedule.")
-        point = DualPoint(multipliers, signal, value, unit_values, plans)
+        point = self._last = DualPoint(multipliers, signal, value, unit_values, plans)
         if self._best is None or value > self._best.value:
             self._best = point
             self.run.raise_bound(value)

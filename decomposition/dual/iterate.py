@@ -1,11 +1,12 @@
 """One pass of the iteration, as a user or a multiplier rule sees it."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ...models.arrays import Array
 from ...models.frames import by_period
 from ..plans import Plans
-from ..relaxation import Relaxation
+from .function import DualFunction
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,19 +21,28 @@ class Iterate:
 
     def __init__(
         self,
-        relaxation: Relaxation,
+        dual: DualFunction,
         number: int,
         multipliers: Array,
         plans: Plans,
         violation: Array,
-        dual_value: float,
         converged: bool,
     ) -> None:
-        self.number, self.converged, self.dual_value = number, converged, dual_value
+        self.number, self.converged, self._dual, relaxation = (
+            number,
+            converged,
+            dual,
+            dual.relaxation,
+        )
         self.multipliers, self.violation = relaxation.padded(multipliers), violation
         self.worst_violation = relaxation.worst_violation(violation)
         self.cost = float(plans.cost.sum())
         self._relaxation, self._plans = relaxation, plans
+
+    @cached_property
+    def dual_value(self) -> float:
+        """The plain dual function at these multipliers: a lower bound on every schedule's cost."""
+        return self._dual(self.multipliers).value
 
     @property
     def constraints(self) -> "pd.DataFrame":

@@ -16,14 +16,14 @@ def iterations(dual: DualFunction, rule: Rule, start: Array, options: Options) -
     multipliers = start
     for number in range(1, options.max_iterations + 1):
         # Step 2: let each unit find its best schedule at these multipliers (eq. 12).
-        plans, extras, dual_value = rule.respond(multipliers)
+        plans, extras = rule.respond(multipliers)
 
         # Step 3: stop if balance, reserve, lines and caps (eqs. 2, 3, 7 and 8) all hold.
         activity = relaxation.activity(plans, extras)
         relaxation.add_violated_rows(activity)
         violation = relaxation.violation(activity)
         converged = relaxation.worst_violation(violation) <= options.tolerance
-        state = Iterate(relaxation, number, multipliers, plans, violation, dual_value, converged)
+        state = Iterate(dual, number, multipliers, plans, violation, converged)
         yield state
         if converged:
             return

@@ -15,10 +15,10 @@ from .iterate import Iterate
 # The default c starts at this share of price / peak demand and grows by this factor a step: units
 # first find their places freely, and then settle.
 FIRST_PENALTY = 0.2
-PENALTY_GROWTH = 1.03
+PENALTY_GROWTH = 1.05
 MOST_PENALTY_GROWTH = 1e3
-# The default 1/ε, as a share of the c N at which the iteration is stable whatever the costs.
-STIFFNESS = 0.3
+# The default 1/ε, as a multiple of c N. Below 3/4 the iteration is unstable on linear costs.
+STIFFNESS = 1.2
 # The classical step halves over this many iterations, and goes on shrinking as 1/k.
 STEP_HALF_LIFE = 10
 
@@ -31,8 +31,8 @@ class Rule(ABC):
         self.latest_plans = dual.best.plans
 
     @abstractmethod
-    def respond(self, multipliers: Array) -> tuple[Plans, Array, float]:
-        """The units' plans, the other supply, and the plain dual value at these multipliers."""
+    def respond(self, multipliers: Array) -> tuple[Plans, Array]:
+        """The units' plans and the other supply at these multipliers."""
 
     @abstractmethod
     def step_size(self, number: int) -> float: ...
@@ -54,10 +54,10 @@ class Rule(ABC):
 class Classical(Rule):
     """Plain subproblems and shrinking subgradient steps."""
 
-    def respond(self, multipliers: Array) -> tuple[Plans, Array, float]:
+    def respond(self, multipliers: Array) -> tuple[Plans, Array]:
         point = self._dual(multipliers)
         self.latest_plans = point.plans
-        return point.plans, self._relaxation.best_extras(multipliers), point.value
+        return point.plans, self._relaxation.best_extras(multipliers)
 
     def step_size(self, number: int) -> float:
         return float(self._natural_step / (1 + number / STEP_HALF_LIFE))
@@ -96,7 +96,7 @@ class Augmented(Rule):
             return np.full(len(size), self._relaxation.problem.hours / self._options.epsilon)
         return np.asarray(STIFFNESS * penalty * self._total_size / size)
 
-    def respond(self, multipliers: Array) -> tuple[Plans, Array, float]:
+    def respond(self, multipliers: Array) -> tuple[Plans, Array]:
         relaxation, before = self._relaxation, self.latest_plans
         self._number += 1
         penalty = self.step_size(self._number)
@@ -114,7 +114,7 @@ class Augmented(Rule):
         )
         move = relaxation.extra_profit(penalised) / self._stiffness(penalty, self._extra_size)
         self._extras = (self._extras + move).clip(relaxation.extras.lower, relaxation.extras.upper)
-        return self.latest_plans, self._extras, self._dual(multipliers).value
+        return self.latest_plans, self._extras
 
     def settings(self) -> dict[str, Any]:
         hours = self._relaxation.problem.hours

@@ -10,7 +10,8 @@ from ...models.arrays import Array
 from ...models.run import Stopped, relative_gap
 from ..dispatch.base import Dispatch, Dispatched
 from ..dual.function import DualFunction
-from .shortlist import MOST_CUTS, Shortlist
+from .cuts import MOST_CUTS
+from .shortlist import Shortlist
 
 _PENALTY_RISES = 3
 _LEAST_GAIN = 1e-7
@@ -23,14 +24,12 @@ class LocalSearch:
         self, dual: DualFunction, dispatch: Dispatch, on: Array, present: Dispatched
     ) -> None:
         self._run, self._subproblems, self._dispatch = dual.run, dual.subproblems, dispatch
-        self._list = Shortlist(dual.relaxation.problem, dual.subproblems, dual.best, on)
-        self._list.learn(on, present, is_present=True)
+        self._list = Shortlist(dual, on, present)
         self.present, self.moves, self.trials = present, 0, 0
         self.first_missed_mw, self.repair_moves = present.missed_mw, 0
-        self.repaired_cost: float | None = None
+        self.repaired = on
         self._batch, self._is_fresh = 1, False
-        self._offered: Dispatched | None = None
-        self._exact_cost: float | None = None
+        self._exact_costs: dict[bytes, float | None] = {}
 
     @property
     def on(self) -> Array:
@@ -43,11 +42,12 @@ class LocalSearch:
             if rise:
                 self._dispatch.penalty *= 30
                 self.present = self._dispatch.estimate(self.on) or self.present
-                self._list.learn(self.on, self.present, is_present=True)
+                self._list.learn(self.present, [])
                 self._is_fresh = False
             while not self.present.is_feasible and self._step(most_trials, stay_feasible=False):
                 pass
             if self.present.is_feasible:
+                self.repaired, self.repair_moves = self.on, self.moves
                 return True
         self._dispatch.penalty = penalty
         return False
@@ -63,15 +63,14 @@ class LocalSearch:
                 self.offer()
             raise
 
-    def offer_repaired(self) -> None:
-        self.repair_moves, self.repaired_cost = self.moves, self.offer()
-
     def offer(self) -> float | None:
-        """Dispatch the present commitment exactly, and return the checker's cost of it."""
-        if self._offered is not self.present:
-            self._exact_cost = self._run.offer(self._dispatch.finish(self.on))
-            self._offered = self.present
-        return self._exact_cost
+        """Hand the present commitment to the checker, and return its exact cost."""
+        return self.exact_cost(self.on)
+
+    def exact_cost(self, on: Array) -> float | None:
+        if (key := on.tobytes()) not in self._exact_costs:
+            self._exact_costs[key] = self._run.offer(self._dispatch.finish(on))
+        return self._exact_costs[key]
 
     def _step(self, most_trials: int, stay_feasible: bool) -> bool:
         """Try moves until one lowers the penalised cost. False if none does."""
@@ -92,7 +91,7 @@ class LocalSearch:
                 self.moves, self._batch = self.moves + len(moves), 2 * len(moves)
                 return True
             if trial:
-                shortlist.learn(shortlist.after(moves), trial, is_present=False)
+                shortlist.learn(trial, moves)
                 if trial.value < limit:
                     self._dispatch.penalty *= 10
             failures, self._batch = failures + (trial is not None), max(len(moves) // 2, 1)
@@ -104,5 +103,5 @@ class LocalSearch:
         trial = None if forbidden else self._dispatch.estimate(shortlist.after(moves))
         self.trials += not forbidden
         if trial is None:
-            shortlist.discard(np.isin(np.arange(len(shortlist.unit)), forbidden or moves))
+            shortlist.keep(~np.isin(np.arange(len(shortlist.unit)), forbidden or moves))
         return trial

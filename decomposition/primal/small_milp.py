@@ -1,4 +1,4 @@
-"""A MILP over the commitments that the dual leaves open, widened by steps."""
+"""A MILP over the commitments that the dual and the local optima leave open."""
 
 import numpy as np
 
@@ -6,22 +6,35 @@ from ...models.arrays import Array
 from ...models.blocks.system import SystemModel
 from ...models.highs import MipSolution
 from ...models.restriction import Decisions, with_fixed_status
-from ...models.run import Stopped, relative_gap
+from ...models.run import relative_gap
 from ...models.system_program import SystemProgram
 from ..parts import Decomposition
 from ..subproblem.regret import regrets
 
-# Unit-periods left open in each step, in order of their regret at the dual's prices.
-WIDTHS = (150, 300, 600)
-MOST_NODES = 100
+# Unit-periods that each step opens besides, in order of their regret at the dual's prices.
+WIDTHS = (30, 150, 400)
+# A wider step takes several times as long, and below this gap it has little left to find.
+GAP_WORTH_WIDENING = 5e-3
 _ACCURACY = 1e-4
-_OPTIONS = {"mip_max_nodes": MOST_NODES}
+# Here HiGHS is to find a schedule and prove nothing, so it gets few nodes and few cuts.
+_OPTIONS = {
+    "mip_max_nodes": 10,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def settle_by_milp(parts: Decomposition, seeds: list[Array]) -> None:
-    """Widen until the gap is proven, a step gains nothing, or no better schedule is left out.
+    """Open the decisions of the commitments in `seeds`, and widen while that pays.
 
-    The decisions of the commitments in `seeds` are open from the start.
+    It ends once the gap is proven or small, a step gains less than the asked gap, or no better
+    schedule is left out.
     """
     run, best = parts.run, parts.dual.best
     regret = regrets(parts.subproblems.dp, best.signal, best.unit_values)
@@ -35,8 +48,8 @@ def settle_by_milp(parts: Decomposition, seeds: list[Array]) -> None:
         run.details["milp_commitments"] = allowed.undecided
         _solve(parts, allowed)
         run.log("recovery")
-        is_stuck = run.cost > cost - 1e-6 * abs(cost) and width != WIDTHS[0]
-        if run.proven or threshold >= could_win or is_stuck:
+        is_stuck = run.schedule is not None and relative_gap(cost, run.cost) <= run.target_gap
+        if run.proven or run.gap < GAP_WORTH_WIDENING or threshold >= could_win or is_stuck:
             return
 
 
@@ -52,9 +65,8 @@ def _solve(parts: Decomposition, allowed: Decisions) -> None:
 
     # One thread, and a limit in nodes, make the result the same on every machine.
     start = run.schedule.on if run.schedule else None
-    search = program.branch_and_bound(min(run.target_gap / 2, 2e-4), 1, start, is_enough)
+    search = program.branch_and_bound(max(run.target_gap / 2, 1e-5), 1, start, is_enough)
     if search.values is not None:
         with run.grace():
             run.offer(parts.dispatch.finish(program.schedule(search.values).on))
-    if run.seconds_left <= 0:
-        raise Stopped
+    run.check_clock()

@@ -1,0 +1,1 @@
+"""What the tests share: generated cases, brute force, and the paths of sample files."""
