@@ -1,0 +1,67 @@
+"""Unit commitment by exact MILP and by Lagrangian decomposition, and the gap between them.
+
+The names in `__all__` are the public interface; the packages below are not. They load on first
+use, so that the command line answers at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import plot
+    from .api import (
+        Case,
+        CaseWarning,
+        InputError,
+        Result,
+        build_model,
+        check,
+        compare,
+        dual_value,
+        from_tables,
+        iterate,
+        load,
+        load_result,
+        paper,
+        save,
+        solve,
+        study,
+        to_tables,
+        uplift,
+    )
+
+__all__ = [
+    "Case",
+    "CaseWarning",
+    "InputError",
+    "Result",
+    "build_model",
+    "check",
+    "compare",
+    "dual_value",
+    "from_tables",
+    "iterate",
+    "load",
+    "load_result",
+    "paper",
+    "plot",
+    "save",
+    "solve",
+    "study",
+    "to_tables",
+    "uplift",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("ucgap")
+    if name == "plot":
+        return import_module(".plot", __name__)
+    if name in __all__:
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module 'ucgap' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -29,6 +29,10 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class Refused(InputError):
+    """A valid case that this method does not solve, though another does."""
+
+
 class CaseWarning(UserWarning):
     """Data that is legal, but unlikely to be what was meant."""
 

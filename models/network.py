@@ -141,9 +141,7 @@ class Network:
         line = np.arange(len(flow))
         outage, states, ratings = np.full(len(flow), NO_OUTAGE), flow, self.limit_mw
         if self._screens_outages:
-            rows, columns = self._pairs_at_risk(np.abs(flow).max(axis=1))
-            watched, lost = self._monitored[rows], self._outages[columns]
-            after = flow[watched] + self._outage_factors[rows, columns][:, None] * flow[lost]
+            watched, lost, after = self.flows_in_outages(flow)
             line, outage = np.concatenate([line, watched]), np.concatenate([outage, lost])
             states = np.vstack([flow, after])
             ratings = np.concatenate([ratings, self.outage_limit_mw[watched]])
@@ -158,7 +156,18 @@ class Network:
                     worst[limit.line] = limit
         return [limit for worst in found.values() for limit in worst.values()]
 
-    def _pairs_at_risk(self, peak: Array) -> tuple[Array, ...]:
-        """The pairs of line and outage that the peak flows of the horizon do not rule out."""
-        spare = self.outage_limit_mw[self._monitored] - peak[self._monitored]
-        return np.nonzero(np.abs(self._outage_factors) * peak[self._outages] > spare[:, None])
+    def flows_in_outages(self, flow: Array, margin: float = 0.0) -> tuple[Array, Array, Array]:
+        """Each line and outage that could come within `margin` of a limit, and the flows then."""
+        if not self._screens_outages:
+            return self._outages[:0], self._outages[:0], flow[:0]
+        peak = np.abs(flow).max(axis=1)
+        spare = self.outage_limit_mw[self._monitored] - peak[self._monitored] - margin
+        rows, columns = np.nonzero(
+            np.abs(self._outage_factors) * peak[self._outages] > spare[:, None]
+        )
+        watched, lost = self._monitored[rows], self._outages[columns]
+        return (
+            watched,
+            lost,
+            flow[watched] + self._outage_factors[rows, columns][:, None] * flow[lost],
+        )

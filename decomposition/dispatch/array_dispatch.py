@@ -22,6 +22,7 @@ class ArrayDispatch:
         self._relaxation, self._run, self._fleet = relaxation, run, relaxation.problem.fleet
         self._edges = even_edges(self._fleet, SEARCH_ACCURACY)[:, None, :]
         self._lp = ArrayLp(relaxation, run, self._edges)
+        self.multipliers = np.zeros(0)  # those of the last finished dispatch
         self.penalty = elastic_penalty(relaxation.problem)
 
     def estimate(self, on: Array) -> Dispatched | None:
@@ -52,7 +53,8 @@ class ArrayDispatch:
         priced = lp.solve_without_slacks() or solution
         problem = self._relaxation.problem
         supply = lp.extras(solution)[: problem.supply.cost.size].reshape(problem.supply.cost.shape)
-        prices = self._relaxation.bus_prices(lp.multipliers(priced))
+        self.multipliers = lp.multipliers(priced)
+        prices = self._relaxation.bus_prices(self.multipliers)
         return problem.schedule(on, lp.above(solution), supply, prices)
 
     def _solve(self, lp: ArrayLp, on: Array) -> LpSolution | None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.arrays import Array
-from ...models.errors import InputError
+from ...models.errors import Refused
 from ...models.problem import Problem
 from ...models.run import Infeasible, Run
 from ..plans import Plans, Signal
@@ -69,4 +69,4 @@ def _refuse_curves_that_are_not_convex(problem: Problem) -> None:
         for i in np.flatnonzero(~problem.fleet.is_convex())
     ]
     if faults:
-        raise InputError(*faults)
+        raise Refused(*faults)

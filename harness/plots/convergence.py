@@ -1,0 +1,90 @@
+"""How a method's iteration went."""
+
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+from ...models.result import Result
+from .style import axes, colour, colour_bar, legend_above, require, several, with_commas
+
+_MOST_CURVES = 30
+
+
+def convergence(
+    results: Any,
+    x: Literal["iteration", "seconds"] = "iteration",
+    optimum: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each method's lower bound and best cost, against the optimum or the best cost known."""
+    shown = [result for result in several(results) if len(result.history)]
+    require(shown, "a history")
+    ax = axes(ax, "iteration" if x == "iteration" else "time (s)", "cost ($)")
+    for result in shown:
+        history = result.history.set_index(x)
+        style: dict[str, Any] = {"color": colour(result.method), "drawstyle": "steps-post"}
+        ax.plot(history["lower_bound"], linestyle="--", label=f"{result.method} bound", **style)
+        ax.plot(
+            history["cost"], marker="o", markersize=3, label=f"{result.method} best cost", **style
+        )
+    costs = [result.cost for result in shown if result.cost is not None]
+    if optimum is not None or costs:
+        best = min(costs) if optimum is None else optimum
+        ax.axhline(
+            best,
+            color="grey",
+            linewidth=0.8,
+            zorder=0,
+            label="best known" if optimum is None else "optimum",
+        )
+        # The first bounds are far below; the story is in the last few multiples of the final gap.
+        finals = [*costs, *(r.lower_bound for r in shown if r.lower_bound is not None)]
+        reach = max(*(abs(value - best) for value in finals), 1e-3 * abs(best), 1e-6)
+        ax.set_ylim(best - 4 * reach, best + 2 * reach)
+    with_commas(ax.yaxis)
+    legend_above(ax)
+    return ax
+
+
+def violation(results: Any, ax: Axes | None = None) -> Axes:
+    """The worst violation of a relaxed constraint in each iteration of `alr` or `lr`."""
+    shown = [result for result in several(results) if "violation" in result.history]
+    require(shown, "a result of alr or lr")
+    ax = axes(ax, "iteration", "worst violation (% of demand or cap)")
+    for result in shown:
+        worst = 100 * result.history.set_index("iteration")["violation"].dropna()
+        ax.plot(
+            worst.clip(lower=1e-3),
+            color=colour(result.method),
+            label=result.method,
+            marker="." if len(worst) < 5 else "",
+        )
+    if tolerance := shown[0].options.get("tolerance"):
+        ax.axhline(100 * tolerance, color="grey", linestyle=":", label="tolerance")
+    ax.set_yscale("log")
+    with_commas(ax.yaxis)
+    legend_above(ax)
+    return ax
+
+
+def multipliers(result: Result, ax: Axes | None = None) -> Axes:
+    """The price of energy that the multipliers make in each period, across the iterations."""
+    require("energy_price" in result.history, "a result of alr or lr")
+    prices = result.history.set_index("iteration")["energy_price"].dropna()
+    ax = axes(ax, "period", "energy price ($/MWh)")
+    scale = ScalarMappable(Normalize(1, max(len(prices), 2)), colormaps["viridis_r"])
+    for position in np.unique(np.linspace(0, len(prices) - 1, _MOST_CURVES).astype(int)):
+        series, is_last = prices.iloc[position], position == len(prices) - 1
+        ax.stairs(
+            series,
+            np.arange(len(series) + 1) + 0.5,
+            baseline=None,
+            color=scale.to_rgba(position + 1),
+            linewidth=2 if is_last else 0.7,
+        )
+    colour_bar(ax, scale, "iteration")
+    return ax

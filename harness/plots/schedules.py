@@ -1,0 +1,184 @@
+"""Schedules: who is on, where two differ, and who makes what."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Patch
+
+from ...models.arrays import Array
+from ...models.case import Case
+from ...models.checker import check_schedule
+from ...models.recording import schedule_of
+from ...models.result import Result
+from ...models.schedule import Schedule
+from .style import (
+    BLUE,
+    GREEN,
+    VERMILION,
+    axes,
+    colour_bar,
+    heat_map,
+    label,
+    legend_above,
+    literal,
+    require,
+    with_commas,
+)
+
+MOST_ROWS, MOST_LAYERS = 28, 7
+_OFF = "#F2F2F2"
+
+
+def _schedule(case: Case, result: Result) -> Schedule:
+    require(result.has_schedule, "a schedule")
+    return schedule_of(case, result)
+
+
+def _capacity_and_cost(case: Case) -> tuple[Array, Array]:
+    """Each unit's maximum output, and its cost in $/MWh there."""
+    capacity = np.array([unit.p_max_mw for unit in case.units])
+    cost = np.array([unit.cost.at(np.array(unit.p_max_mw)) for unit in case.units])
+    return capacity, cost / np.maximum(capacity, 1e-9)
+
+
+def _rows(case: Case, units: Array, values: Array) -> tuple[Array, list[str], bool]:
+    """`values` for `units` in merit order: singly, or as the means of groups if there are many."""
+    capacity, cost = _capacity_and_cost(case)
+    order = units[np.argsort(cost[units], kind="stable")]
+    if len(order) <= MOST_ROWS:
+        return values[order], [case.units[i].name for i in order], False
+    groups = np.array_split(order, min(MOST_ROWS - 8, len(order) // 2))
+    means = [np.average(values[group], axis=0, weights=capacity[group] + 1e-9) for group in groups]
+    return (
+        np.array(means),
+        [f"{len(g)} at {_price(np.median(cost[g]))} $/MWh" for g in groups],
+        True,
+    )
+
+
+def _price(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def commitment(case: Case, result: Result, ax: Axes | None = None) -> Axes:
+    """Which units are on in each period, the cheapest first. A large fleet is grouped."""
+    on = 1.0 * _schedule(case, result).on
+    values, names, is_grouped = _rows(case, np.arange(len(on)), on)
+    ax = axes(ax, "period", "units, by full-load cost")
+    shades = LinearSegmentedColormap.from_list("on", [_OFF, BLUE])
+    image = heat_map(
+        ax,
+        100 * values,
+        names,
+        cmap=shades,
+        vmin=0,
+        vmax=100,
+        edgecolors="white",
+        linewidth=0.3 * (case.periods <= 72),
+    )
+    if is_grouped:
+        colour_bar(ax, image, "capacity on (%)")
+    else:
+        legend_above(ax, [Patch(color=BLUE, label="on"), Patch(color=_OFF, label="off")])
+    return ax
+
+
+def difference(case: Case, first: Result, second: Result, ax: Axes | None = None) -> Axes:
+    """The unit-periods that are on in one schedule and off in the other."""
+    change = 1.0 * _schedule(case, first).on - _schedule(case, second).on
+    units = np.flatnonzero(change.any(axis=1))
+    ax = axes(ax, "period", "units that differ")
+    if not len(units):
+        ax.text(0.5, 0.5, "The commitments are the same.", ha="center", transform=ax.transAxes)
+        ax.set(xlim=(0.5, case.periods + 0.5), yticks=[])
+        return ax
+    values, names, is_grouped = _rows(case, units, change)
+    shades = LinearSegmentedColormap.from_list("change", [VERMILION, _OFF, BLUE])
+    image = heat_map(
+        ax,
+        100 * values,
+        names,
+        cmap=shades,
+        vmin=-100,
+        vmax=100,
+        edgecolors="white",
+        linewidth=0.3 * (case.periods <= 72),
+    )
+    if is_grouped:
+        colour_bar(ax, image, "difference in capacity on (%)")
+    one, other = (
+        (first.method, second.method)
+        if first.method != second.method
+        else ("the first", "the second")
+    )
+    legend_above(
+        ax,
+        [
+            Patch(color=BLUE, label=f"on only in {label(one)}"),
+            Patch(color=VERMILION, label=f"on only in {label(other)}"),
+        ],
+    )
+    return ax
+
+
+def _layers(case: Case, schedule: Schedule) -> list[tuple[str, Array]]:
+    """Output by unit or, for many, by bands of cost that each make a like share of the energy."""
+    _, cost = _capacity_and_cost(case)
+    order = np.array(
+        [i for i in np.argsort(cost, kind="stable") if schedule.output_mw[i].any()], int
+    )
+    if len(order) <= MOST_LAYERS:
+        return [(label(case.units[i].name), schedule.output_mw[i]) for i in order]
+    energy = schedule.output_mw[order].sum(axis=1)
+    band = ((energy.cumsum() - energy / 2) / energy.sum() * MOST_LAYERS).astype(int)
+    groups = [order[band == number] for number in np.unique(band)]
+    spans = ["–".join(dict.fromkeys((_price(cost[g[0]]), _price(cost[g[-1]])))) for g in groups]
+    return [
+        (literal(f"{span} $/MWh"), schedule.output_mw[g].sum(axis=0))
+        for span, g in zip(spans, groups, strict=True)
+    ]
+
+
+def dispatch(case: Case, result: Result, ax: Axes | None = None) -> Axes:
+    """Output stacked in merit order, with the demand, the reserve asked and the reserve held."""
+    schedule = _schedule(case, result)
+    ax = axes(ax, "period", "power (MW)")
+    edges, total = np.arange(case.periods + 1) + 0.5, np.zeros(case.periods)
+    layers = _layers(case, schedule)
+    colours = list(colormaps["cividis"](np.linspace(0.1, 1, len(layers))))
+    for name, mw, shade in (
+        ("renewables", schedule.renewable_mw, GREEN),
+        ("unserved", schedule.shortage_mw, VERMILION),
+    ):
+        if mw.any():
+            layers, colours = [*layers, (name, mw.sum(axis=0))], [*colours, shade]
+    handles = []
+    for (name, mw), shade in zip(layers, colours, strict=True):
+        handles.append(
+            ax.stairs(total + mw, edges, baseline=total, fill=True, color=shade, label=name)
+        )
+        total = total + mw
+    demand = case.bus_demand().sum(axis=0) + schedule.served_mw.sum(axis=0)
+    lines = [("demand", demand, "-")]
+    if np.any(case.reserve_mw):
+        held = check_schedule(case, schedule).reserve_mw
+        lines += [
+            ("+ reserve asked", demand + case.reserve_mw, "--"),
+            ("+ reserve held", demand + held, ":"),
+        ]
+    for name, mw, dashes in lines:
+        handles.append(
+            ax.stairs(mw, edges, baseline=None, color="black", linestyle=dashes, label=name)
+        )
+    ax.set_xlim(edges[0], edges[-1])
+    ax.set_ylim(min(0, total.min()), 1.04 * max(mw.max() for _, mw, _ in lines) + 1e-6)
+    with_commas(ax.yaxis)
+    ax.legend(
+        handles=handles[::-1],
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize="small",
+    )
+    return ax

@@ -1,0 +1,90 @@
+"""Run jobs, here or on Dask. Either way each has its own process, whose death harms no other."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ...models.errors import InputError
+from .plan import Job
+
+Outcome = dict[str, Any]
+Finished = Generator[tuple[Job, Outcome], None, None]
+_CONNECT_SECONDS = 10
+
+
+def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="ucgap-") as name:
+        task, answer, log = (Path(name) / file for file in ("job.json", "answer.json", "log"))
+        task.write_text(json.dumps(asdict(job)), encoding="utf-8")
+        command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(task), str(answer)]
+        began, is_late = time.perf_counter(), False
+        # Its own session keeps a terminal's Ctrl-C from ending a run early and having that stored.
+        with (
+            log.open("wb") as output,
+            subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True
+            ) as process,
+        ):
+            while process.poll() is None:
+                is_late = time.perf_counter() - began > job.timeout
+                if is_late or (cancelled and cancelled.is_set()):
+                    process.kill()
+                    process.wait()
+                time.sleep(0.02)
+        outcome: Outcome = {"wall_seconds": time.perf_counter() - began}
+        if is_late:
+            return outcome | {"failure": "timed_out", "error": f"ended after {job.timeout:g} s"}
+        if process.returncode:
+            last = log.read_text(errors="replace").strip().splitlines()[-1:]
+            error = " ".join([f"the process ended with status {process.returncode}", *last])
+            return outcome | {"failure": "crashed", "error": error}
+        return outcome | dict(json.loads(answer.read_text(encoding="utf-8")))
+
+
+def run_locally(jobs: Sequence[Job], workers: int) -> Finished:
+    cancelled, pool = threading.Event(), ThreadPoolExecutor(workers)
+    try:
+        waiting = {pool.submit(execute, job, cancelled): job for job in jobs}
+        for future in as_completed(waiting):
+            yield waiting.pop(future), future.result()
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_dask(jobs: Sequence[Job], address: str) -> Finished:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler {address}: cannot connect: {error}") from None
+    with client:
+        waiting = {client.submit(execute, job, pure=False): job for job in jobs}
+        for future in distributed.as_completed(list(waiting), loop=client.loop):
+            try:
+                outcome = future.result()
+            except distributed.KilledWorker:
+                outcome = {
+                    "failure": "crashed",
+                    "error": "every worker that was given this run died",
+                }
+            except Exception as error:
+                if future.status != "error":
+                    raise InputError(
+                        f"scheduler {address}: the connection was lost; run again to resume"
+                    ) from None
+                outcome = {"failure": "failed", "error": f"{type(error).__name__}: {error}"}
+            yield waiting.pop(future), outcome

@@ -1,0 +1,170 @@
+"""A study's description, and the runs that it asks for."""
+
+import hashlib
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from ...formats.load import load_case
+from ...formats.text import decode, read_bytes
+from ...models.builtin import NAMES
+from ...models.case import Case
+from ...models.errors import InputError, suggestion
+from ...models.fields import Flag, Frozen, NonNegative, Number, Positive, Text
+from ...models.options import Count, Options, check_method
+
+MOST_RUNS = 100_000
+_DEFAULT_TIMEOUT = 3600.0
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+Several = BeforeValidator(_listed), Field(min_length=1)
+
+
+class Variations(Frozen):
+    demand_scale: Annotated[list[NonNegative], *Several] | None = None
+    reserve_share: Annotated[list[NonNegative], *Several] | None = None
+    line_limit_mw: dict[str, Annotated[list[NonNegative], *Several]] = Field(default_factory=dict)
+    cap_max: dict[str, Annotated[list[Number], *Several]] = Field(default_factory=dict)
+    network: Annotated[list[Flag], *Several] | None = None
+
+
+class Plan(Frozen):
+    name: Text = "study"
+    cases: Annotated[list[Any], *Several]
+    methods: Annotated[list[str], *Several]
+    options: dict[str, Annotated[list[Any], *Several]] = Field(default_factory=dict)
+    variations: Variations = Variations()
+    folder: Path | None = None
+    workers: Count | None = None
+    timeout: Positive | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run, complete in itself, so that a worker needs no shared files."""
+
+    key: str
+    case_json: str
+    method: str
+    options: dict[str, Any]
+    timeout: float
+
+
+def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
+    """The plan, and the folder that its relative paths start from."""
+    data, base, label = source, Path(), "study"
+    if not isinstance(source, Mapping):
+        path, label = Path(source), str(source)
+        try:
+            data = {"name": path.stem} | tomllib.loads(decode(read_bytes(path), label))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{label}: not valid TOML: {error}") from None
+        data, base = {"folder": f"{path.stem}-runs"} | data, path.parent
+    try:
+        plan = Plan.model_validate(data)
+        for method in plan.methods:
+            check_method(method)
+        for name, values in plan.options.items():
+            for value in values:
+                Options.of({name: value})
+                if callable(value) or name == "unit_constraints":
+                    raise InputError(
+                        f"option {name}: a function cannot be sent to a study's workers"
+                    )
+    except ValidationError as error:
+        raise InputError(*(_fault(label, detail) for detail in error.errors())) from None
+    except InputError as error:
+        raise InputError(*(f"{label}, {fault}" for fault in error.faults)) from None
+    return plan, base
+
+
+def _fault(label: str, detail: Mapping[str, Any]) -> str:
+    place, cause = detail["loc"], detail["msg"].removeprefix("Value error, ")
+    if detail["type"] == "extra_forbidden":
+        cause = "unknown field" + suggestion(
+            place[-1], (Variations if len(place) > 1 else Plan).model_fields
+        )
+    return f"{label}, {'.'.join(map(str, place))}: {cause}"
+
+
+def _combinations(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    count = 1
+    for values in axes.values():
+        if (count := count * len(values)) > MOST_RUNS:
+            raise InputError(f"study: more than the limit of {MOST_RUNS:,} runs")
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def _varied(case: Case, variation: Mapping[str, Any]) -> Case:
+    for axis, value in variation.items():
+        kind, _, name = axis.partition(".")
+        if kind == "demand_scale":
+            case = case.with_demand_scaled(value)
+        elif kind == "reserve_share":
+            case = case.with_reserve_share(value)
+        elif kind == "line_limit_mw":
+            case = case.with_line(name, limit_mw=value)
+        elif kind == "cap_max":
+            if name not in (names := [cap.name for cap in case.caps]):
+                raise InputError(f"{case.name}: caps has no '{name}'{suggestion(name, names)}")
+            case = case.with_cap(name, max=value)
+        elif not value:
+            case = case.without_network()
+    return case
+
+
+def _case(entry: Any, base: Path) -> Case:
+    if isinstance(entry, Case):
+        return entry
+    is_name = str(entry) in NAMES or str(entry).startswith("pglib:")
+    return load_case(str(entry) if is_name else base / str(entry))
+
+
+def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
+    """Each run's labels in the table, and its job. Every case is read before any is solved."""
+    axes: dict[str, list[Any]] = {}
+    for kind, values in plan.variations:
+        named = (
+            {f"{kind}.{k}": v for k, v in values.items()}
+            if isinstance(values, dict)
+            else {kind: values}
+        )
+        axes |= {axis: choices for axis, choices in named.items() if choices}
+    variations, settings = _combinations(axes), _combinations(plan.options)
+    if len(plan.cases) * len(variations) * len(plan.methods) * len(settings) > MOST_RUNS:
+        raise InputError(f"study: more than the limit of {MOST_RUNS:,} runs")
+    for entry in plan.cases:
+        original = _case(entry, base)
+        for variation in variations:
+            case = _varied(original, variation)
+            text, content = json.dumps(case.to_dict()), case.hash
+            for method, given in product(plan.methods, settings):
+                options = Options.of({"threads": 1} | given)
+                # Options that the method ignores are no part of the key, so it runs once for them all.
+                used = {
+                    k: v
+                    for k, v in options.to_record(method).items()
+                    if k in given or k == "threads"
+                }
+                key = hashlib.sha256(json.dumps([content, method, used], sort_keys=True).encode())
+                timeout = plan.timeout or (
+                    2 * options.time_limit + 120 if options.time_limit else _DEFAULT_TIMEOUT
+                )
+                labels = {
+                    "case": case.name,
+                    "units": len(case.units),
+                    **variation,
+                    "method": method,
+                }
+                labels |= {f"option.{name}": value for name, value in given.items()}
+                yield labels, Job(key.hexdigest()[:24], text, method, used, timeout)

@@ -1,0 +1,38 @@
+"""A study's folder: one `ucgap-run/1` file for each run that has ended."""
+
+import json
+from pathlib import Path
+
+from ...formats.output import check_writable, write_text
+from ...models.errors import InputError
+from .execute import Outcome
+
+RUN_FORMAT = "ucgap-run/1"
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        try:
+            (folder / "runs").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        check_writable(folder / "table.csv")
+
+    def _path(self, key: str) -> Path:
+        return self.folder / "runs" / f"{key}.json"
+
+    def get(self, key: str) -> Outcome | None:
+        path = self._path(key)
+        if not path.exists():
+            return None
+        try:
+            outcome = dict(json.loads(path.read_text(encoding="utf-8")))
+        except (OSError, TypeError, ValueError):
+            outcome = {}
+        if outcome.get("format") != RUN_FORMAT:
+            raise InputError(f"{path}: not a {RUN_FORMAT} file; delete it to repeat its run")
+        return outcome
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        write_text(self._path(key), json.dumps({"format": RUN_FORMAT} | outcome))

@@ -1,0 +1,129 @@
+"""Run a study, or what is left of it, and gather its table."""
+
+import contextlib
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ...formats.tables.sheet import Grid
+from ...models.display import counted, money, percent
+from ...models.errors import InputError
+from ...models.options import Options
+from ...models.result import Result, ResultData
+from ..tabular import Tabular
+from .execute import Outcome, run_locally, run_on_dask
+from .plan import read_plan, runs_of
+from .store import Store
+
+_FIGURES = ("cost", "lower_bound", "gap", "iterations", "seconds", "stopped_by")
+
+
+class Study(Tabular):
+    """`table` has a row for each run. A run that has not ended has the status `pending`."""
+
+    def __init__(
+        self, name: str, store: Store, runs: list[tuple[dict[str, Any], str]], interrupted: bool
+    ) -> None:
+        self.title, self.folder, self.interrupted, self._store = (
+            name,
+            store.folder,
+            interrupted,
+            store,
+        )
+        self._labels = list(runs[0][0])
+        self._rows = [labels | _figures(store.get(key)) | {"key": key} for labels, key in runs]
+
+    def result(self, key: str) -> Result:
+        """The whole result of the run with this `key` in the table."""
+        outcome = self._store.get(key) or {}
+        if "result" not in outcome:
+            raise KeyError(key)
+        return Result(ResultData(**{k: v for k, v in outcome["result"].items() if k != "format"}))
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [
+            {k: json.dumps(v) if isinstance(v, dict) else v for k, v in row.items()}
+            for row in self._rows
+        ]
+
+    def _shown(self) -> Grid:
+        labels = [
+            k
+            for k in self._labels
+            if k in ("case", "method") or len({str(row[k]) for row in self._rows}) > 1
+        ]
+        grid = [[*labels, "cost ($)", "lower bound ($)", "proven gap", "seconds", "status"]]
+        for row in self._rows:
+            seconds = "-" if row["seconds"] is None else f"{row['seconds']:.1f}"
+            status = row["status"] + (" (time limit)" if row["stopped_by"] == "time_limit" else "")
+            figures = [
+                money(row["cost"]),
+                money(row["lower_bound"]),
+                percent(row["gap"]),
+                seconds,
+                status,
+            ]
+            grid.append([*(str(row[label]) for label in labels), *figures])
+        return grid
+
+    @property
+    def verdict(self) -> str:
+        statuses = Counter(row["status"].replace("_", " ") for row in self._rows)
+        return f"{counted(len(self._rows), 'run')}: {', '.join(f'{n} {s}' for s, n in statuses.most_common())}."
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"{row['case']}, {row['method']}: {row['error']}" for row in self._rows if row["error"]
+        ]
+
+    def to_html(self) -> str:
+        from ..report import study_page
+
+        return study_page(self)
+
+
+def _figures(outcome: Outcome | None) -> dict[str, Any]:
+    outcome = outcome or {"failure": "pending"}
+    result = outcome.get("result", {})
+    return {
+        "status": outcome.get("failure") or result["status"],
+        **{field: result.get(field) for field in _FIGURES},
+        **{field: outcome.get(field) for field in ("wall_seconds", "peak_mib", "error")},
+    }
+
+
+def run_study(
+    source: str | Path | Mapping[str, Any],
+    scheduler: str | None,
+    retry_failed: bool,
+    progress: Callable[[int, int], None],
+) -> Study:
+    plan, base = read_plan(source)
+    if plan.folder is None:
+        raise InputError("study, folder: name the folder in which the runs are to be kept")
+    runs = list(runs_of(plan, base))
+    store, jobs = Store(base / plan.folder), {job.key: job for _, job in runs}
+    left = [
+        job
+        for key, job in jobs.items()
+        if (outcome := store.get(key)) is None or (retry_failed and "failure" in outcome)
+    ]
+    done, interrupted = len(jobs) - len(left), False
+    progress(done, len(jobs))
+    workers = plan.workers or max(
+        Options().threads // max(job.options["threads"] for job in jobs.values()), 1
+    )
+    finished = run_on_dask(left, scheduler) if scheduler and left else run_locally(left, workers)
+    try:
+        with contextlib.closing(finished):
+            for job, outcome in finished:
+                store.put(job.key, outcome)
+                progress(done := done + 1, len(jobs))
+    except KeyboardInterrupt:
+        interrupted = True
+    study = Study(plan.name, store, [(labels, job.key) for labels, job in runs], interrupted)
+    study._save(store.folder / "table.csv")
+    return study

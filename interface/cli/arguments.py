@@ -1,0 +1,48 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..models.case import Case
+
+CaseName = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE",
+        help="A file or folder, a built-in name such as paper or kazarlis-10, or pglib:NAME.",
+    ),
+]
+Gap = Annotated[float, typer.Option(help="The gap to prove, as a fraction.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Seconds for each method, in all.")]
+Threads = Annotated[
+    int | None, typer.Option(help="Threads to use; the cores, up to 8, by default.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a one-file report.")]
+TableOut = Annotated[
+    Path | None, typer.Option(help="Write the table: .csv, .xlsx, .md, .tex or .json.")
+]
+Network = Annotated[
+    Path | None, typer.Option(metavar="FILE.m", help="Put the case on a MATPOWER network.")
+]
+Profile = Annotated[
+    str | None,
+    typer.Option(
+        metavar="0.8,1,...", help="For a MATPOWER case: a factor on its demand for each period."
+    ),
+]
+
+
+def open_case(name: str, network: Path | None, profile: str | None) -> "Case":
+    from ..formats.load import load_case
+    from ..models.errors import InputError
+    from ..models.fields import number
+
+    try:
+        factors = None if profile is None else [number(word) for word in profile.split(",")]
+    except ValueError as error:
+        raise InputError(f"--profile: {error}") from None
+    return load_case(name, network, factors)

@@ -1,0 +1,34 @@
+from typing import Annotated
+
+import typer
+
+from .arguments import Json, Report, TableOut, Threads
+
+
+def paper(
+    report: Report = None,
+    out: TableOut = None,
+    gap: Annotated[float | None, typer.Option(help="The gap to prove; 0.0001 by default.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds for each run; 10 by default.")
+    ] = None,
+    threads: Threads = None,
+    as_json: Json = False,
+) -> None:
+    """Recompute the paper's cost table, exactly and by the paper's method."""
+    from ..harness.paper import GAP, TIME_LIMIT, PaperTable
+    from ..models.options import Options
+    from . import tables, terminal
+
+    options = Options.of(
+        {
+            "gap": GAP if gap is None else gap,
+            "time_limit": TIME_LIMIT if time_limit is None else time_limit,
+            "threads": threads,
+        }
+    )
+    tables.check_outputs(out, report)
+    with terminal.live_progress() as progress_of:
+        table = PaperTable(options, progress_of)
+    tables.deliver(table, out, report, as_json)
+    raise typer.Exit(terminal.INTERRUPTED if table.interrupted else terminal.FOUND)

@@ -1,0 +1,59 @@
+import contextlib
+import datetime
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .arguments import Json, Report, TableOut
+
+
+def study(
+    plan: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study's description.")],
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Repeat the runs that failed before.")
+    ] = False,
+    report: Report = None,
+    out: TableOut = None,
+    as_json: Json = False,
+) -> None:
+    """Run cases × methods × options × variations into one table, or resume that."""
+    from ..harness.study.study import run_study
+    from . import tables, terminal
+
+    tables.check_outputs(out, report, (plan,))
+    with _progress() as progress:
+        done = run_study(plan, scheduler, retry_failed, progress)
+    report = report or done.folder / "report.html"
+    tables.deliver(done, out, report, as_json)
+    terminal.tell(f"The table is {done.folder / 'table.csv'}, and the report {report}.")
+    has_schedule = any(row["cost"] is not None for row in done._records())
+    status = terminal.FOUND if has_schedule else terminal.NOT_FOUND
+    raise typer.Exit(terminal.INTERRUPTED if done.interrupted else status)
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """Runs done and time left: one live line on a terminal, and a line for each run elsewhere."""
+    from rich.console import Console
+
+    from . import terminal
+
+    console, start = Console(stderr=True), list[tuple[int, float]]()
+    status = console.status("")
+
+    def show(done: int, total: int) -> None:
+        start[:] = start or [(done, time.monotonic())]
+        (before, began), text = start[0], f"{done} of {total} runs done"
+        if before < done < total:
+            left = (time.monotonic() - began) / (done - before) * (total - done)
+            text += f", about {datetime.timedelta(seconds=round(left))} left"
+        (status.update if console.is_terminal else terminal.tell)(text)
+
+    with status if console.is_terminal else contextlib.nullcontext():
+        yield show

@@ -1,0 +1,86 @@
+"""What the commands print. Text from a case is never read as markup."""
+
+import contextlib
+import signal
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..models.display import money, percent
+
+FOUND, NOT_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_WIDTH = 100
+
+
+def say(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(
+            textwrap.fill(
+                line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+            )
+        )
+
+
+def tell(message: str) -> None:
+    """Write to standard error. If nobody reads it, the run still goes on."""
+    with contextlib.suppress(OSError):
+        print(message, file=sys.stderr)
+
+
+def print_table(grid: Sequence[Sequence[Any]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for column, heading in enumerate(grid[0]):
+        is_text = column == 0 or heading in ("status", "method")
+        table.add_column(Text(heading), justify="left" if is_text else "right", no_wrap=True)
+    for row in grid[1:]:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    # A figure that is cut short is worse than a line that wraps.
+    console = Console(width=10_000)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+
+
+def print_json(data: dict[str, Any]) -> None:
+    from ..formats.json_text import to_json
+
+    print(to_json(data, ascii_only=True), end="")
+
+
+@contextlib.contextmanager
+def live_progress() -> Iterator[Callable[[str], Callable[[Mapping[str, Any]], None]]]:
+    """One line on a terminal with the iteration, bound, best cost and gap of the present run."""
+    console = Console(stderr=True)
+    status = console.status("")
+
+    def progress_of(label: str) -> Callable[[Mapping[str, Any]], None]:
+        def show(record: Mapping[str, Any]) -> None:
+            if "message" in record:
+                return tell(record["message"])
+            figures = f"bound {money(record['lower_bound'])}  best {money(record['cost'])}  gap {percent(record['gap'])}"
+            return status.update(
+                Text(f"{label}  {record['stage']} {record['iteration']}  {figures}")
+            )
+
+        status.update(Text(label))
+        return show
+
+    with status if console.is_terminal else contextlib.nullcontext():
+        yield progress_of
+
+
+def exit_status(results: Sequence[Any]) -> int:
+    if any(result.stopped_by == "interrupt" for result in results):
+        return INTERRUPTED
+    return FOUND if any(result.has_schedule for result in results) else NOT_FOUND
+
+
+def finish_undisturbed() -> None:
+    """The solve is over, and a late Ctrl-C must not lose what it found."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
