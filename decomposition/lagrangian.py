@@ -6,6 +6,7 @@ import numpy as np
 
 from ..models.arrays import Array
 from ..models.display import counted, money
+from .dual.approach import approach
 from .dual.cutting_plane import CuttingPlanes
 from .dual.iterate import Iterate
 from .dual.iteration import iterations
@@ -13,14 +14,18 @@ from .dual.rules import Augmented, Classical, Rule
 from .parts import Decomposition
 from .primal.search import LocalSearch
 
-DUAL_TOLERANCE, DUAL_WORK = 4e-4, 6e8
+DUAL_TOLERANCE, DUAL_WORK = 4e-4, 3.5e8
 # Dispatches that repair and improvement may try. A count, unlike a time, repeats on any machine.
 MOST_REPAIR_TRIALS = 600
-GAP_WORTH_A_RESTART, TRIALS_PER_PERCENT = 2e-3, 400
+GAP_WORTH_A_RESTART, WIDE_GAP, TRIALS_PER_PERCENT = 2e-3, 1e-2, 400
 MOST_STARTS = 6
 
 
 def make_rule(parts: Decomposition, method: str) -> Rule:
+    """A large fleet's priority list is far from its prices, so Step 1 first brings them closer."""
+    if not (parts.is_small or parts.options.start_multipliers):
+        approach(parts.dual, "start")
+        parts.start = parts.dual.best.multipliers
     return (Augmented if method == "alr" else Classical)(parts.dual, parts.options)
 
 
@@ -35,7 +40,8 @@ def solve_lagrangian(parts: Decomposition, method: str) -> None:
     planes = CuttingPlanes(parts.dual, "bound")
     planes.climb(parts.options.dual_tolerance or DUAL_TOLERANCE, DUAL_WORK)
     planes.report()
-    _recover(parts, commitments)
+    # The units' plain answer to the best multipliers is the second start.
+    _recover(parts, [commitments[0], parts.dual.best.plans.on, *commitments[1:]])
 
 
 def _iterate(parts: Decomposition, rule: Rule) -> list[Array]:
@@ -62,7 +68,7 @@ def _iterate(parts: Decomposition, rule: Rule) -> list[Array]:
     closest = sorted(seen.values(), key=lambda entry: entry[0])
     others = [np.unpackbits(packed, axis=1, count=on.shape[1]) > 0 for _, packed in closest[:40]]
     others = [other for other in others if (other != on).any()]
-    return [on, *others[:: max(len(others) // MOST_STARTS, 1)], parts.dual.best.plans.on]
+    return [on, *others[:: max(len(others) // MOST_STARTS, 1)]]
 
 
 def _recover(parts: Decomposition, commitments: list[Array]) -> None:
@@ -74,9 +80,8 @@ def _recover(parts: Decomposition, commitments: list[Array]) -> None:
     best: LocalSearch | None = None
     try:
         for on in commitments:
-            allowance = min(
-                TRIALS_PER_PERCENT * 100 * (run.gap - GAP_WORTH_A_RESTART), parts.trial_budget
-            )
+            most = parts.trial_budget * (2 if run.gap > WIDE_GAP else 1)
+            allowance = min(TRIALS_PER_PERCENT * 100 * (run.gap - GAP_WORTH_A_RESTART), most)
             if best is not None and (run.proven or trials >= allowance):
                 break
             search = parts.search_from(on)

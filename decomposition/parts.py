@@ -18,7 +18,6 @@ from .primal.search import LocalSearch
 from .relaxation import Relaxation
 from .subproblem.subproblems import Subproblems
 
-
 _SMALL_FLEET = 4000  # unit-periods
 _TRIALS_TIMES_SIZE = 1.5e6
 

@@ -54,7 +54,7 @@ def milp(problem: Problem, options: Options, run: Run) -> None:
     try:
         _branch_and_bound(problem, run)
     finally:
-        run.iterations = run.details.get("milp_rounds", 0)
+        run.iterations = run.details.get("milp_rounds", 1)
 
 
 def _lagrangian(method: str) -> Callable[[Problem, Options, Run], None]:

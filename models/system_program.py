@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array
 from .blocks.curves import add_tangent
 from .blocks.system import SystemModel
-from .highs import MipSolution
+from .highs import LpSolution, MipSolution
 from .network import Limit
 from .pyomo_program import PyomoProgram
 from .restriction import Decisions
@@ -88,6 +88,12 @@ class SystemProgram(PyomoProgram):
             self.upper[columns] = 0
             self.set_column_bounds(columns, self.lower[columns], 0)
 
+    def solve_relaxation(self) -> LpSolution | None:
+        """The LP relaxation, with every line limit that it would break."""
+        while (relaxed := self.solve_lp()) and self.add_limits(self.overloads(relaxed.values)):
+            pass
+        return relaxed
+
     def branch_and_bound(
         self,
         gap: float,
@@ -100,10 +106,8 @@ class SystemProgram(PyomoProgram):
         The LP relaxation finds most of them cheaply. A search starts again when a solution that
         is nearly optimal breaks another.
         """
-        while self.problem.network.has_limits and (relaxed := self.solve_lp()):
+        if self.problem.network.has_limits and (relaxed := self.solve_relaxation()):
             watch(MipSolution(bound=relaxed.objective), False)
-            if not self.add_limits(self.overloads(relaxed.values)):
-                break
         broken: list[Limit] = []
 
         def screen(state: MipSolution, is_new: bool) -> bool:

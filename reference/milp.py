@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,10 @@ from ..models.system_program import SystemProgram
 Redispatch = Callable[[Schedule], Schedule | None]
 
 _MOST_ROUNDS = 30
+_LARGE_FLEET = 2000  # unit-periods
+_NODES_FOR_ROUNDING, _ALL_NODES = 50, 2**31 - 1
+# On unit commitment these two cost more time than they save.
+_OPTIONS = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
 # Where curves are approximated, HiGHS gets this share of the gap and the curves the rest.
 _SHARE_OF_GAP = 0.8
 _SECONDS_BETWEEN_RECORDS = 0.5
@@ -51,7 +55,7 @@ class Milp:
         run = self._run
         system = SystemModel(self._problem, run, run.target_gap, breakpoints=self._breakpoints)
         system.add_limits(limits)
-        program = SystemProgram(system, run)
+        program = SystemProgram(system, run, **_OPTIONS)
         if self._narrowing:
             program.restrict(self._narrowing.allowed)
         return program
@@ -59,22 +63,60 @@ class Milp:
     def solve(self) -> None:
         run = self._run
         gap = run.target_gap * (_SHARE_OF_GAP if self._problem.fleet.curvature.any() else 0.999)
+        if run.schedule is None and self._program.on.size >= _LARGE_FLEET:
+            self._round_relaxation(gap)
         for run.details["milp_rounds"] in range(1, _MOST_ROUNDS + 1):
+            if run.proven:
+                return
             start = run.schedule.on if run.schedule else None
             search = self._program.branch_and_bound(gap, run.threads, start, self._watch)
             if search.bound == math.inf and self._elsewhere == math.inf and run.schedule is None:
                 raise Infeasible("HiGHS proved that the MILP has no solution.")
             run.raise_bound(min(search.bound, self._elsewhere, run.cost))
-            if search.values is not None:
-                with run.grace():
-                    run.offer(self._redispatch(self._program.schedule(search.values)))
-            run.log("milp")
+            self._keep(search)
             if run.proven:
                 return
             run.check_clock()
             if not self._refine(search):
                 break
         run.notes.append("The asked gap is finer than the solver's tolerances can prove.")
+
+    def _round_relaxation(self, gap: float) -> None:
+        """Get a first schedule by fixing what the LP relaxation decides, and branching on the rest.
+
+        The relaxation is so tight that this often proves the gap, while HiGHS would first spend
+        minutes on cuts. The bound of the restricted MILP holds for nothing else, and is dropped.
+        """
+        run, program = self._run, self._program
+        if (relaxed := program.solve_relaxation()) is None:
+            return
+        run.details["lp_bound"] = relaxed.objective
+        run.raise_bound(min(relaxed.objective, self._elsewhere))
+        run.log("milp")
+        share_on, lower, upper = (
+            relaxed.values[program.on],
+            program.lower.copy(),
+            program.upper.copy(),
+        )
+        program.lower[program.on], program.upper[program.on] = share_on > 1 - 1e-6, share_on > 1e-6
+        program.set_column_bounds(program.on, program.lower[program.on], program.upper[program.on])
+        program.set_options(mip_max_nodes=_NODES_FOR_ROUNDING)
+
+        def is_enough(state: MipSolution, is_new: bool) -> bool:
+            return self._watch(replace(state, bound=-math.inf), is_new)
+
+        self._keep(program.branch_and_bound(gap / 2, run.threads, watch=is_enough))
+        if not run.proven:
+            run.check_clock()
+            program.lower, program.upper = lower, upper
+            program.set_column_bounds(program.on, lower[program.on], upper[program.on])
+            program.set_options(mip_max_nodes=_ALL_NODES)
+
+    def _keep(self, search: MipSolution) -> None:
+        if search.values is not None:
+            with self._run.grace():
+                self._run.offer(self._redispatch(self._program.schedule(search.values)))
+        self._run.log("milp")
 
     def _watch(self, state: MipSolution, is_new: bool) -> bool:
         run, cost, bound = self._run, self._run.cost, self._run.bound

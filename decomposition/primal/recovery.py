@@ -14,7 +14,7 @@ from .rounding import rounded
 
 _MOST_REPAIR_TRIALS = 600
 _MOST_RESTARTS = 8
-_MOST_SEEDS = 3
+_MOST_SEEDS = 4
 # The search's costs are a little off the exact ones, so it aims a little below the asked gap.
 _SHARE_OF_GAP = 0.98
 
@@ -31,7 +31,7 @@ class Recovery:
 
     def restart(self) -> None:
         """Descend from other starts, until the gap is proven or the trials are used."""
-        limit = self._trials + self._parts.trial_budget // 2
+        limit = self._trials + self._parts.trial_budget * 2 // 5
         for on in self._other_starts():
             self._descend(on)
             if self._run.proven or (self._trials >= limit and self._optima):
@@ -45,7 +45,7 @@ class Recovery:
         parts, mixture = self._parts, self._planes.mixture()
         chance = np.random.default_rng(0)
         for restart in range(_MOST_RESTARTS):
-            if restart in (0, 3):
+            if restart < 2:
                 first = parts.dual.best.multipliers if restart == 0 else parts.start
                 rule = Augmented(parts.dual, parts.options)
                 deque(iterations(parts.dual, rule, first, parts.options), maxlen=0)

@@ -12,7 +12,7 @@ from ..parts import Decomposition
 from ..subproblem.regret import regrets
 
 # Unit-periods that each step opens besides, in order of their regret at the dual's prices.
-WIDTHS = (30, 150, 400)
+WIDTHS = (80, 200, 400)
 # A wider step takes several times as long, and below this gap it has little left to find.
 GAP_WORTH_WIDENING = 5e-3
 _ACCURACY = 1e-4

@@ -28,8 +28,8 @@ def synthetic_week(paper: Case) -> Case:
         reserve_mw=(0.05 * demand).round(1),
         lines=[line | {"limit_mw": round(1.7 * line["limit_mw"])} for line in data["lines"]],
         caps=[
-            {"name": "system-co2", "quantity": "co2", "max": 460_000},
-            {"name": "area-1-so2", "quantity": "so2", "max": 400, "units": area_one},
+            {"name": "system-co2", "quantity": "co2", "max": 505_000},
+            {"name": "area-1-so2", "quantity": "so2", "max": 320, "units": area_one},
         ],
     )
 
