@@ -15,7 +15,6 @@ from .run import Run, Stopped
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _SECONDS_TO_WIND_DOWN = 1.0
-WORKER_NAME = "ucgap-highs"
 
 
 class SolverError(RuntimeError):
@@ -188,7 +187,7 @@ class Program:
         highs.cbMipInterrupt.subscribe(lambda event: look(event, False))
         highs.cbMipImprovingSolution.subscribe(lambda event: look(event, True))
         self.set_options(mip_rel_gap=gap, threads=threads)
-        worker = threading.Thread(target=work, name=WORKER_NAME)
+        worker = threading.Thread(target=work, name="ucgap-highs")
         worker.start()
         try:
             while worker.is_alive() and self._run.seconds_left > 0:

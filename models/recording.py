@@ -14,7 +14,6 @@ from .arrays import Array
 from .case import Case
 from .display import counted, money
 from .errors import InputError, suggestion
-from .highs import SolverError
 from .result import Result, ResultData, Status
 from .run import Run
 from .schedule import Schedule
@@ -34,16 +33,17 @@ def _named(names: Iterable[Any], table: Array | None) -> dict[str, list[Any]] | 
 
 def result_of(run: Run, method: str, options: dict[str, Any], stopped_by: str | None) -> Result:
     case, schedule, verdict = run.case, run.schedule, run.verdict
+    if run.bound > run.cost + 1e-6 * max(abs(run.cost), 1):
+        run.notes.append(
+            f"The solver's bound, {money(run.bound)}, is above a checked cost, and was discarded."
+        )
+        run.bound = -math.inf
     status: Status = "infeasible" if run.is_infeasible else "no_schedule"
     bound = run.bound if math.isfinite(run.bound) and not run.is_infeasible else None
     fields: dict[str, Any] = {}
     if schedule is not None and verdict is not None:
         status = "optimal" if run.proven else "feasible"
-        if bound is not None and bound > run.cost:
-            # Past rounding, a bound above a checked cost is a solver's fault, and proves nothing.
-            if bound - run.cost > 1e-6 * max(abs(run.cost), 1):
-                raise SolverError(f"the bound {bound} is above the checked cost {run.cost}")
-            bound = run.cost
+        bound = None if bound is None else min(bound, run.cost)
         fields = {
             "cost": run.cost,
             "gap": run.gap if math.isfinite(run.gap) else None,

@@ -72,7 +72,7 @@ class Milp:
             search = self._program.branch_and_bound(gap, run.threads, start, self._watch)
             if search.bound == math.inf and self._elsewhere == math.inf and run.schedule is None:
                 raise Infeasible("HiGHS proved that the MILP has no solution.")
-            run.raise_bound(min(search.bound, self._elsewhere, run.cost))
+            self._raise_bound(search.bound)
             self._keep(search)
             if run.proven:
                 return
@@ -91,7 +91,7 @@ class Milp:
         if (relaxed := program.solve_relaxation()) is None:
             return
         run.details["lp_bound"] = relaxed.objective
-        run.raise_bound(min(relaxed.objective, self._elsewhere))
+        self._raise_bound(relaxed.objective)
         run.log("milp")
         share_on, lower, upper = (
             relaxed.values[program.on],
@@ -112,6 +112,10 @@ class Milp:
             program.set_column_bounds(program.on, lower[program.on], upper[program.on])
             program.set_options(mip_max_nodes=_ALL_NODES)
 
+    def _raise_bound(self, bound: float) -> None:
+        if min(bound, self._elsewhere) < math.inf:
+            self._run.raise_bound(min(bound, self._elsewhere))
+
     def _keep(self, search: MipSolution) -> None:
         if search.values is not None:
             with self._run.grace():
@@ -120,7 +124,7 @@ class Milp:
 
     def _watch(self, state: MipSolution, is_new: bool) -> bool:
         run, cost, bound = self._run, self._run.cost, self._run.bound
-        run.raise_bound(min(state.bound, self._elsewhere, run.cost))
+        self._raise_bound(state.bound)
         if is_new and state.values is not None and state.objective < cost:
             run.offer(self._program.schedule(state.values))
         is_due = run.seconds - self._recorded_at > _SECONDS_BETWEEN_RECORDS

@@ -1,6 +1,7 @@
 """The commitments one small change away from a unit's own."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def _neighbours(row: bytes, min_up: int, min_down: int) -> Array:
     period = np.arange(len(on))
     switches = [0, *(np.flatnonzero(np.diff(on)) + 1).tolist(), len(on)]
     flips = []
-    for begin, end in zip(switches, switches[1:], strict=False):
+    for begin, end in pairwise(switches):
         for first, after in _windows(begin, end, min_down if on[begin] else min_up):
             flips.append((period >= first[:, None]) & (period < after[:, None]))
         others = np.where((period >= begin) & (period < end), ~on, on)

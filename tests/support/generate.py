@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucgap.models.case import Case
+from ucgap import Case
 
 
 def random_unit(rng, name, periods, extended, p_max=None):
@@ -125,3 +125,24 @@ def _add_caps(rng, data, energy, extended):
         data["caps"].append(
             {"name": "contract", "quantity": "gas", "min": least, "units": names, "first_period": 2}
         )
+
+
+def straightened(unit):
+    """The unit without its quadratic term, as brute force needs it."""
+    return unit | {"cost": {k: v for k, v in unit["cost"].items() if k != "quadratic"}}
+
+
+def tiny_case(seed):
+    """Three units over three periods, with linear or piecewise costs."""
+    rng = np.random.default_rng(seed)
+    units = [straightened(random_unit(rng, f"g{i}", 3, extended=seed % 2)) for i in range(3)]
+    demand = sum(unit["p_max_mw"] for unit in units) * rng.uniform(0.35, 0.7, 3)
+    return Case.from_dict(
+        {
+            "name": f"tiny-{seed}",
+            "units": units,
+            "demand_mw": demand,
+            "reserve_mw": rng.choice([0, 0.1]) * demand,
+            "reserve_rule": str(rng.choice(["capacity", "ramp"])),
+        }
+    )
