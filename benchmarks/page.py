@@ -23,10 +23,8 @@ def stored(key: str) -> dict[str, Any]:
     return json.loads((suites.RUNS / "runs" / f"{key}.json").read_text())["result"]
 
 
-def egret(case: str, ending: str = "json") -> dict[str, Any] | None:
+def egret(case: str, ending: str = "json") -> dict[str, Any]:
     path = suites.RUNS / "egret" / f"{case.replace('/', '_')}.{ending}"
-    if not path.exists():
-        return None
     run = json.loads(path.read_text())
     gap = 1 - run["lower_bound"] / run["cost"] if run["cost"] else None
     return run | {"wall_seconds": run["seconds"], "gap": gap}
@@ -42,12 +40,8 @@ def is_proven(run: Any, gap: float = suites.GAP) -> bool:
 
 
 def cell(run: Any, gap: float = suites.GAP) -> str:
-    if run is None:
-        return "not run"
-    seconds, reached = (
-        run["wall_seconds"],
-        f"{run['gap']:.3%}" if pd.notna(run["gap"]) else "no schedule",
-    )
+    seconds = run["wall_seconds"]
+    reached = f"{run['gap']:.3%}" if pd.notna(run["gap"]) else "no schedule"
     time = f"{seconds:.1f} s" if seconds < 20 else f"{seconds:.0f} s"
     return (
         f"{time}, {reached}{'' if is_proven(run, gap) else '†'}, {run['peak_mib'] / 1024:.1f} GiB"
@@ -55,7 +49,7 @@ def cell(run: Any, gap: float = suites.GAP) -> str:
 
 
 def charged(run: Any, limit: float = suites.TIME_LIMIT) -> float:
-    return min(run["wall_seconds"], limit) if run is not None and is_proven(run) else limit
+    return min(run["wall_seconds"], limit) if is_proven(run) else limit
 
 
 def headline() -> str:
@@ -63,7 +57,7 @@ def headline() -> str:
     for case in suites.LARGE:
         ours, peer = bundle.loc[case], egret(case)
         over_both.append(min(charged(milp.loc[case]), charged(peer)) / ours["wall_seconds"])
-        over_egret += [charged(peer) / ours["wall_seconds"]] if peer else []
+        over_egret.append(charged(peer) / ours["wall_seconds"])
         rows.append(
             [
                 f"`{case}`",
@@ -74,11 +68,11 @@ def headline() -> str:
                 f"{over_both[-1]:.0f}×",
             ]
         )
+    header = ["Case", "Units", "`bundle`", "`milp`", "Egret", "Faster rival / `bundle`"]
     return (
-        table(["Case", "Units", "`bundle`", "`milp`", "Egret", "Faster rival / `bundle`"], rows)
-        + f"\n\nIn the geometric mean `bundle` is {geometric_mean(over_both):.0f} times as fast as the "
-        f"faster rival, and {geometric_mean(over_egret):.0f} times as fast as Egret on the "
-        f"{len(over_egret)} cases that Egret ran."
+        f"{table(header, rows)}\n\n"
+        f"In the geometric mean `bundle` is {geometric_mean(over_both):.0f} times as fast as the "
+        f"faster rival, and {geometric_mean(over_egret):.0f} times as fast as Egret."
     )
 
 
@@ -88,9 +82,7 @@ def bounds() -> str:
         [
             f"`{case}`",
             *(
-                f"{r['cost']:,.0f} / {r['lower_bound']:,.0f}"
-                if r is not None and pd.notna(r["cost"])
-                else "-"
+                f"{r['cost']:,.0f} / {r['lower_bound']:,.0f}" if pd.notna(r["cost"]) else "-"
                 for r in (bundle.loc[case], milp.loc[case], egret(case))
             ),
         ]
@@ -185,7 +177,8 @@ def paper() -> str:
     for case, part in pd.read_json(suites.RUNS / "paper.json").groupby("case", sort=False):
         run, best = part.set_index("method"), part["cost"].min()
         cells = [
-            f"{r.seconds:.1f} s{'†' if pd.notna(r.stopped_by) else ''}, {r.cost / best - 1:.3%}, {r.gap:.3%}"
+            f"{r.seconds:.1f} s{'†' if pd.notna(r.stopped_by) else ''}, "
+            f"{r.cost / best - 1:.3%}, {r.gap:.3%}"
             for r in run.itertuples()
         ]
         rows.append([f"`{case}`", f"{best:,.0f}", *cells])
@@ -197,7 +190,7 @@ def plot_gap_against_time() -> None:
     for ax, case in zip(
         figure.subplots(2, 2, sharex=True, sharey=True).flat, suites.LARGE, strict=True
     ):
-        traces = {"Egret": peer["trace"]} if (peer := egret(case)) else {}
+        traces = {"Egret": egret(case)["trace"]}
         for method in ("milp", "bundle"):
             run = runs(method).loc[case]
             result = stored(run["key"])

@@ -46,7 +46,8 @@ class MatpowerFile:
         self._buses = [bus for bus in buses if bus["BUS_TYPE"] != _ISOLATED]
         if self._isolated:
             warn(
-                f"{source}: {len(self._isolated)} isolated buses are left out, with all that is on them"
+                f"{source}: {len(self._isolated)} isolated buses "
+                "are left out, with all that is on them"
             )
         for row in self._matrices.get("dcline", ()):
             if any(row.values[_DC_LINE_STATUS]):
@@ -69,7 +70,8 @@ class MatpowerFile:
             if len(row.values) < needed or (len(row.values) != width[0][0] and name != "gencost"):
                 self._refuse(
                     row,
-                    f"a row of mpc.{name} needs {max(needed, width[0][0])} columns, and has {len(row.values)}",
+                    f"a row of mpc.{name} needs {max(needed, width[0][0])} "
+                    f"columns, and has {len(row.values)}",
                 )
                 continue
             record = {column: row.values[index] for column, index in columns.items()}
@@ -124,7 +126,8 @@ class MatpowerFile:
             )
         if any(bus["GS"] for bus in self._buses):
             warn(
-                f"{self.source}: the buses' shunt conductances (GS) are ignored; the demand is the case's"
+                f"{self.source}: the buses' shunt conductances (GS) "
+                "are ignored; the demand is the case's"
             )
         return self._case(case.to_dict() | {"buses": self._shares()})
 
@@ -146,7 +149,8 @@ class MatpowerFile:
             self._faults.append(f"{self.source}: mpc.gencost needs a row for each row of mpc.gen")
         if any(any(row.values[_RAMPS]) for row, _ in generators):
             warn(
-                f"{self.source}: the generators' reserve ramp rates are ignored; set ramp_up_mw_per_h instead"
+                f"{self.source}: the generators' reserve ramp rates "
+                "are ignored; set ramp_up_mw_per_h instead"
             )
         units, loads = [], []
         for number, ((row, gen), (cost_row, cost)) in enumerate(

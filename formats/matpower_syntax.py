@@ -27,7 +27,8 @@ def parse_matrices(text: str, source: str, wanted: tuple[str, ...]) -> dict[str,
         if found is None:
             statement = code[position : position + 80].split("\n")[0]
             raise InputError(
-                f"{source}, line {line}: {shown(statement)} is not a plain assignment of numbers, and "
+                f"{source}, line {line}: {shown(statement)} is "
+                "not a plain assignment of numbers, and "
                 "ucgap does not run MATLAB code; write the case out with MATPOWER's savecase"
             )
         if found.re is _ASSIGNMENT and found[1] in wanted:

@@ -74,7 +74,8 @@ def _unit(name: str, unit: Section) -> dict[str, Any]:
     lag, startup_cost = _pairs(unit, "startup", "lag", "cost")
     if min(shutdown, p_max) > p_min + down + 1e-6:
         warn(
-            f"{unit.place}: ramp_shutdown_limit is more than one ramp above the minimum output; the "
+            f"{unit.place}: ramp_shutdown_limit is more than "
+            "one ramp above the minimum output; the "
             "reserve before a stop is held to that ramp too, which is stricter than pglib-uc"
         )
     return {

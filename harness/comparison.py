@@ -129,7 +129,7 @@ class Comparison(Tabular):
 
     @property
     def gap_parts(self) -> "pd.DataFrame":
-        """Each relaxation's gap split in two: its distance from the optimum, and the duality gap."""
+        """Each relaxation's gap in two: its distance from the optimum, and the duality gap."""
         import pandas as pd
 
         return pd.DataFrame.from_dict(self._gap_parts(), orient="index").rename_axis("method")

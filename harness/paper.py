@@ -135,8 +135,9 @@ class PaperTable(Tabular):
         if not above or (single := self._best(AS_PRINTED, SINGLE)) is None:
             return "The runs were stopped before they could be compared."
         return (
-            f"The paper's method comes within {max(above):.2%} of the exact optimum, and the paper's "
-            f"single-node cost is {PRINTED[SINGLE] / single - 1:.1%} above what its own data give."
+            f"The paper's method comes within {max(above):.2%} of the exact optimum, and the "
+            f"paper's single-node cost is {PRINTED[SINGLE] / single - 1:.1%} above what its own "
+            "data give."
         )
 
     @property
@@ -146,26 +147,30 @@ class PaperTable(Tabular):
     def _notes(self) -> Iterator[str]:
         if any(record[f"{method}_stopped_by"] for record in self._records() for method in _METHODS):
             cause = "was interrupted, or stopped" if self.interrupted else "stopped"
-            yield f"* This run {cause} at its time limit of {self._options.time_limit:g} s; its gap is what was proven by then."
+            yield (
+                f"* This run {cause} at its time limit of {self._options.time_limit:g} "
+                "s; its gap is what was proven by then."
+            )
         if self._all_on and self._all_on.cost:
             yield (
                 "The printed costs cannot come from the printed data: running all 26 units all day "
-                f"costs ${money(self._all_on.cost)}, less than the paper's cheapest figure. The paper "
-                "gives no reserve; we take 5% of demand."
+                f"costs ${money(self._all_on.cost)}, less than the paper's cheapest figure. The "
+                "paper gives no reserve; we take 5% of demand."
             )
         single, lines = self._best(AS_PRINTED, SINGLE), self._best(AS_PRINTED, BOTH)
         inside, afterwards = self._best(CONGESTED, BOTH), self._best(CONGESTED, AFTERWARDS)
         if single and lines and inside and afterwards:
             yield (
-                f"With the printed limits the lines add only {lines / single - 1:.2%}. The congested rows, "
-                "which are ours, cut the paper's five lines to 175 MW. Its conclusion then shows: the "
-                f"lines add {inside / single - 1:.2%} in the commitment, and {afterwards / single - 1:.2%} "
+                f"With the printed limits the lines add only {lines / single - 1:.2%}. The "
+                "congested rows, which are ours, cut the paper's five lines to 175 MW. Its "
+                f"conclusion then shows: the lines add {inside / single - 1:.2%} in the "
+                f"commitment, and {afterwards / single - 1:.2%} "
                 "if the single-node commitment is mended afterwards."
             )
         if self._printed_cap:
             yield (
-                f"The emission cap as the paper words it: {' '.join(self._printed_cap.notes)} The last "
-                "row therefore uses our own illustrative CO2 rates."
+                f"The emission cap as the paper words it: {' '.join(self._printed_cap.notes)} "
+                "The last row therefore uses our own illustrative CO2 rates."
             )
 
     def to_dict(self) -> dict[str, Any]:

@@ -77,7 +77,7 @@ class Network:
         return np.asarray(self._response(injection) + self._loop_flow)
 
     def shift_factors(self, line: int) -> Array:
-        """k_mn of eq. B.4: the flow on a line for one MW from each bus to its island's reference."""
+        """k_mn of eq. B.4: a line's flow for one MW from each bus to its island's reference."""
         if line not in self._rows:
             row = np.zeros(len(self.island))
             row[self._free] = self._factors.solve(self._angles_to_flows[[line]].toarray()[0], "T")

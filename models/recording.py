@@ -60,7 +60,8 @@ def result_of(run: Run, method: str, options: dict[str, Any], stopped_by: str | 
         if verdict.shortfalls:
             paid = money(sum(shortfall.cost for shortfall in verdict.shortfalls))
             run.notes.append(
-                f"The cost includes {paid} for {counted(len(verdict.shortfalls), 'priced shortfall')}."
+                f"The cost includes {paid} for "
+                f"{counted(len(verdict.shortfalls), 'priced shortfall')}."
             )
         if schedule.prices is None:
             run.notes.append("There are no prices, because the last dispatch did not finish.")

@@ -125,7 +125,10 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return f"<Result of {self.method}: {self.status}, cost {money(self.cost)}, gap {percent(self.gap)}>"
+        return (
+            f"<Result of {self.method}: {self.status}, cost "
+            f"{money(self.cost)}, gap {percent(self.gap)}>"
+        )
 
     def _repr_html_(self) -> str:
         return html_table(f"{self.method} on {self.case_name}", self.summary().items(), self.notes)

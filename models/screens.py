@@ -37,7 +37,10 @@ def _unit_conflicts(problem: Problem) -> Iterator[Finding]:
             if unit.hours_before > 0
             else ("off", "on", "minimum down time")
         )
-        message = f"Unit '{unit.name}' must be {wanted} in period {period}, but its {rule} keeps it {was}."
+        message = (
+            f"Unit '{unit.name}' must be {wanted} in period "
+            f"{period}, but its {rule} keeps it {was}."
+        )
         yield Finding("fixed status", f"unit {unit.name}", period, None, message)
 
 
@@ -64,7 +67,8 @@ def _system_shortfalls(problem: Problem) -> Iterator[Finding]:
         for t in np.flatnonzero(spare < -_TOLERANCE_MW).tolist():
             message = (
                 f"Period {t + 1}: {where} is {size(-spare[t])} MW short. Demand is "
-                f"{size(demand[t])} MW, and at most {size(demand[t] + spare[t])} MW can be supplied."
+                f"{size(demand[t])} MW, and at most "
+                f"{size(demand[t] + spare[t])} MW can be supplied."
             )
             yield Finding("balance", where, t + 1, float(-spare[t]), message)
         for t in np.flatnonzero(surplus > _TOLERANCE_MW).tolist():
@@ -79,7 +83,8 @@ def _system_shortfalls(problem: Problem) -> Iterator[Finding]:
         for t in np.flatnonzero((problem.reserve - held > _TOLERANCE_MW) & ~is_short).tolist():
             missing = float(problem.reserve[t] - held[t])
             message = (
-                f"Period {t + 1}: the reserve is {size(missing)} MW short. {size(problem.reserve[t])} "
+                f"Period {t + 1}: the reserve is {size(missing)} "
+                f"MW short. {size(problem.reserve[t])} "
                 f"MW is required, and at most {size(held[t])} MW is left after demand."
             )
             yield Finding("reserve", "the system", t + 1, missing, message)

@@ -87,7 +87,8 @@ def _reason(program: SystemProgram, values: Array, period: int) -> str:
             factors, room = problem.network.inequality(limit)
             if factors @ injection > room - _LEAST:
                 full.append(
-                    f"line {problem.network.describe(limit)} at {size(problem.network.rating(limit))} MW"
+                    f"line {problem.network.describe(limit)} at "
+                    f"{size(problem.network.rating(limit))} MW"
                 )
     if full:
         return f", behind the limit of {' and '.join(full[:3])}"
@@ -132,7 +133,9 @@ def _units_at_fault(problem: Problem, run: Run) -> Iterator[Finding]:
             continue
         for t in fixed[solution.values[on].round() != status[index, fixed]][:1].tolist():
             message = (
-                f"Unit '{unit.name}' must be {'on' if status[index, t] else 'off'} in period {t + 1}, "
-                "but its minimum times, ramps, start-up or shut-down limits or added constraints forbid it."
+                f"Unit '{unit.name}' must be {'on' if status[index, t] else 'off'} "
+                f"in period {t + 1}, "
+                "but its minimum times, ramps, start-up or shut-down "
+                "limits or added constraints forbid it."
             )
             yield Finding("fixed status", f"unit {unit.name}", t + 1, None, message)

@@ -1,4 +1,4 @@
-"""Spinning reserve, eq. 3: output plus reserve covers demand plus the requirement. Multiplier μ(t)."""
+"""Spinning reserve, eq. 3: output plus reserve covers demand plus the requirement. Price μ(t)."""
 
 from collections.abc import Iterator
 

@@ -34,7 +34,7 @@ class ArrayDispatch:
         return Dispatched(solution.objective, float(lp.missed(solution).sum()), signal)
 
     def finish(self, on: Array, near: Array | None = None) -> Schedule | None:
-        """`near` is an output to start from. A curve that is not convex keeps to its piece there."""
+        """`near` is an output to start from. A curve that is not convex keeps to that piece."""
         lp, windows = self._lp, None
         is_bent = bool(self._fleet.curvature.any())
         if near is not None and (is_bent or not self._fleet.is_convex().all()):

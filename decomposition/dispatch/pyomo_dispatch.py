@@ -22,7 +22,7 @@ _MOST_REFINEMENTS = 40
 
 
 class PyomoDispatch:
-    """With `outer_loop`, `finish` prices the caps as in eqs. 19-21 instead of keeping their rows."""
+    """With `outer_loop`, `finish` prices the caps as in eqs. 19-21 and drops their rows."""
 
     def __init__(self, problem: Problem, run: Run, outer_loop: bool = False) -> None:
         elastic = ("short", "surplus", "reserve", "line", "cap")

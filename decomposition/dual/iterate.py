@@ -28,12 +28,8 @@ class Iterate:
         violation: Array,
         converged: bool,
     ) -> None:
-        self.number, self.converged, self._dual, relaxation = (
-            number,
-            converged,
-            dual,
-            dual.relaxation,
-        )
+        relaxation = dual.relaxation
+        self.number, self.converged, self._dual = number, converged, dual
         self.multipliers, self.violation = relaxation.padded(multipliers), violation
         self.worst_violation = relaxation.worst_violation(violation)
         self.cost = float(plans.cost.sum())

@@ -64,7 +64,7 @@ class Classical(Rule):
 
 
 class Augmented(Rule):
-    """Eq. 10: the penalty c on the balance, linearised, and the proximal term 1/ε. The step is c."""
+    """Eq. 10: the linearised penalty c on the balance, and the proximal term 1/ε. The step is c."""
 
     def __init__(self, dual: DualFunction, options: Options) -> None:
         super().__init__(dual, options)

@@ -34,7 +34,7 @@ class Cuts:
         return np.asarray(self._price(self.signals[cut], unit, row) - self.held[cut, unit])
 
     def learn(self, dispatched: Dispatched, moves: list[int]) -> None:
-        """Take in the dispatch after `moves`, or that of the present commitment if there are none."""
+        """Take in the dispatch after `moves`, or of the present commitment if there are none."""
         unit, row = np.concatenate([self._units, self.unit]), np.vstack([self.on, self.row])
         order, value = np.argsort(unit, kind="stable"), np.empty(len(unit))
         value[order] = self._price(dispatched.signal, unit[order], row[order])

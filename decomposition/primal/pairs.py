@@ -10,9 +10,9 @@ def best_pair(
 ) -> tuple[int, int, float]:
     """The two moves of different units whose highest estimate is least, if it is below `limit`.
 
-    An estimate is `level[cut]` plus `change[move, cut]` for each move. The moves are sorted by cut 0,
-    and the first of the pair is one of `leaders`.
-    Returns both moves, or -1 twice, and their estimate.
+    An estimate is `level[cut]` plus `change[move, cut]` for each move. The moves are sorted by
+    cut 0, and the first of the pair is one of `leaders`. Returns both moves, or -1 twice, and
+    their estimate.
     """
     best_first = best_second = -1
     for first in leaders:

@@ -1,4 +1,4 @@
-"""Schedules from the dual's solution: descents from its roundings, and from the paper's iteration."""
+"""Schedules from the dual: descents from its roundings, and from the paper's iteration."""
 
 from collections import deque
 from collections.abc import Iterator

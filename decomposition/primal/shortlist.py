@@ -19,11 +19,8 @@ _PEERS = np.array([-3, -2, -1, 1, 2, 3])
 class Shortlist(Cuts):
     def __init__(self, dual: DualFunction, on: Array, present: Dispatched) -> None:
         super().__init__(dual.subproblems.dp, dual.best, on)
-        problem, self._guide, self._subproblems = (
-            dual.relaxation.problem,
-            dual.best,
-            dual.subproblems,
-        )
+        problem = dual.relaxation.problem
+        self._guide, self._subproblems = dual.best, dual.subproblems
         self._minimum_times = problem.fleet.limits[["min_up", "min_down"]].tolist()
         # A unit may also take the commitment of a neighbour in the merit order.
         order = np.argsort(full_load_cost(problem), kind="stable")
@@ -97,7 +94,7 @@ class Shortlist(Cuts):
         return moves
 
     def _best_pair(self, limit: float) -> tuple[list[int], float]:
-        # In the order of the guide, the search for a partner can stop at the first that it rules out.
+        # In the guide's order, the search for a partner can stop at the first that is ruled out.
         order = np.argsort(self.change[GUIDE], kind="stable")
         change = np.ascontiguousarray(self.change.T[order])
         gaining = np.flatnonzero(change[:, PRESENT] < 0)

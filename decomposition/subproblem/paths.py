@@ -161,7 +161,7 @@ def price_commitments(
     on: Array,
     value: Array,
 ) -> None:
-    """The least priced cost of unit `which[n]` under `on[n]`; infinite if its limits forbid that."""
+    """The least priced cost of unit `which[n]` under `on[n]`; infinite if that is forbidden."""
     for n in range(len(which)):
         if n == 0 or which[n] != which[n - 1]:
             _build(units, which[n], signal, work, graph)

@@ -70,7 +70,7 @@ def _advance(
         set_piece(work.reached[0], low, high, 0.0, 0.0, -price * high)
         return add(work.stage[t], unit["pieces"], work.reached, np.int64(1), ceiling, into)
     if price > 0:
-        # Reserve reaches min(ceiling, previous output + ramp): a convex term in the previous output.
+        # Reserve reaches min(ceiling, previous output + ramp): convex in the previous output.
         set_piece(work.reward[0], -np.inf, ceiling - up, 0.0, -price, -price * up)
         set_piece(work.reward[1], ceiling - up, np.inf, 0.0, 0.0, -price * ceiling)
         count = add(before, count, work.reward, np.int64(2), np.inf, work.rewarded)

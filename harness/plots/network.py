@@ -53,7 +53,7 @@ def line_loading(case: Case, result: Result, ax: Axes | None = None) -> Axes:
 
 
 def prices(result: Result, ax: Axes | None = None) -> Axes:
-    """Bus prices with the commitment fixed, and the convex-hull prices where the result has them."""
+    """Bus prices with the commitment fixed, and any convex-hull prices."""
     fixed, hull = result.prices, result.convex_hull_prices
     require(len(fixed), "prices")
     ax = axes(ax, "period", "price ($/MWh)")

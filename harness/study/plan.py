@@ -150,7 +150,7 @@ def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
             text, content = json.dumps(case.to_dict()), case.hash
             for method, given in product(plan.methods, settings):
                 options = Options.of({"threads": 1} | given)
-                # Options that the method ignores are no part of the key, so it runs once for them all.
+                # Options that a method ignores are no part of the key, so it runs only once.
                 used = {
                     k: v
                     for k, v in options.to_record(method).items()

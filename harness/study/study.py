@@ -71,7 +71,10 @@ class Study(Tabular):
     @property
     def verdict(self) -> str:
         statuses = Counter(row["status"].replace("_", " ") for row in self._rows)
-        return f"{counted(len(self._rows), 'run')}: {', '.join(f'{n} {s}' for s, n in statuses.most_common())}."
+        return (
+            f"{counted(len(self._rows), 'run')}: "
+            f"{', '.join(f'{n} {s}' for s, n in statuses.most_common())}."
+        )
 
     @property
     def notes(self) -> list[str]:

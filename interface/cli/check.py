@@ -44,6 +44,7 @@ def check(
             print(f"  {violation}")
         for paid in verdict.shortfalls:
             print(
-                f"  paid {money(paid.cost)} for {paid.mw:,.6g} MW of {paid.kind} shortfall: {paid.where}, period {paid.period}"
+                f"  paid {money(paid.cost)} for {paid.mw:,.6g} MW of {paid.kind} "
+                f"shortfall: {paid.where}, period {paid.period}"
             )
     raise typer.Exit(terminal.FOUND if verdict.ok else terminal.NOT_FOUND)

@@ -63,7 +63,10 @@ def live_progress() -> Iterator[Callable[[str], Callable[[Mapping[str, Any]], No
         def show(record: Mapping[str, Any]) -> None:
             if "message" in record:
                 return tell(record["message"])
-            figures = f"bound {money(record['lower_bound'])}  best {money(record['cost'])}  gap {percent(record['gap'])}"
+            figures = (
+                f"bound {money(record['lower_bound'])}  best "
+                f"{money(record['cost'])}  gap {percent(record['gap'])}"
+            )
             return status.update(
                 Text(f"{label}  {record['stage']} {record['iteration']}  {figures}")
             )

@@ -11,7 +11,7 @@ from ..fleet import FREE
 
 
 def add_commitment(block: Any, limits: Any, status: Array) -> None:
-    """Three binaries a period, and the turn-on/turn-off inequalities of Rajan and Takriti (2005)."""
+    """Three binaries, and the turn-on/turn-off inequalities of Rajan and Takriti (2005)."""
     periods = block.periods
     on = block.on = pyo.Var(periods, domain=pyo.Binary)
     start = block.start = pyo.Var(periods, domain=pyo.Binary)

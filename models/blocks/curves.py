@@ -57,7 +57,7 @@ def add_curves(
 
 
 def add_tangent(block: Any, t: int, share: float, span: float) -> Any:
-    """The tangent at `share` of the span, scaled by the commitment (Frangioni and Gentile, 2006)."""
+    """The tangent at `share` of the span, in perspective (Frangioni and Gentile, 2006)."""
     line = 2 * share / span * block.above[t] - share**2 * block.on[t]
     return block.tangent.add(block.square[t] >= line)
 

@@ -100,7 +100,7 @@ class SystemModel:
         }
 
     def _add_reserve(self) -> Any:
-        """Eq. 3: what the system can make covers demand plus reserve. Returns the shortfall cost."""
+        """Eq. 3: what the system can make covers demand plus reserve. Returns any penalty."""
         problem, model = self.problem, self.model
         price = problem.reserve_shortfall_cost
         periods = list(model.periods) if problem.reserve.any() else []

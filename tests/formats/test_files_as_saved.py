@@ -75,7 +75,8 @@ def folder_of(path, units, demand="demand\n50\n"):
 
 
 def test_headings_as_papers_print_them(tmp_path):
-    units = 'Unit,Pmin (MW),P max [MW],Marginal cost ($/MWh),Min up time (h),Init. cond. (h),α ($)\n7,10,"1,200.5",$20,2,−3,5\n'
+    units = "Unit,Pmin (MW),P max [MW],Marginal cost ($/MWh),Min up time (h),Init. cond. (h),"
+    units += 'α ($)\n7,10,"1,200.5",$20,2,−3,5\n'
     typed = folder_of(tmp_path, units, "Hour,Load (MW)\n2,60\n1,50\n")
     expected = unit("7", 20, p_min_mw=10, p_max_mw=1200.5, min_up_h=2, initial_h=-3, startup_cost=5)
     assert typed == case_of([expected], [50, 60], name=tmp_path.name)

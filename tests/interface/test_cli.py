@@ -147,7 +147,10 @@ def test_an_interrupt_in_python_returns_the_result():
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys, ucgap.cli.main; print({'numpy', 'pandas', 'pyomo', 'numba'} & set(sys.modules))"
+    code = (
+        "import sys, ucgap.cli.main; print({'numpy', 'pandas', 'pyomo', 'numba'} "
+        "& set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-P", "-c", code], text=True) == "set()\n"
 
 

@@ -24,7 +24,7 @@ BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```", re.DOTALL | re.MULTILINE)
     ids=lambda p: p.name,
 )
 def test_the_examples_run(page, tmp_path):
-    """A block with a file name is written to it; `python` and `bash` blocks run; `sh` ones do not."""
+    """A block with a file name is written to it; of the rest, `python` and `bash` run."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {
         "cwd": tmp_path,
