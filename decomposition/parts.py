@@ -41,7 +41,7 @@ class Decomposition:
 
     def search_from(self, on: Array) -> LocalSearch | None:
         present = self.dispatch.estimate(on)
-        return present and LocalSearch(self.dual, self.dispatch, on, present)
+        return None if present is None else LocalSearch(self.dual, self.dispatch, on, present)
 
     def record_multipliers(self) -> None:
         best = self.dual.best

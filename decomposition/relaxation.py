@@ -9,7 +9,7 @@ from scipy import sparse
 from ..models.arrays import Array
 from ..models.network import Limit
 from ..models.problem import Problem
-from .coupling.activity import Extras, Layout, Row
+from .coupling.activity import Coupling, Extras, Layout, Row
 from .coupling.balance import Balance
 from .coupling.caps import Caps
 from .coupling.lines import Lines
@@ -26,8 +26,10 @@ class Relaxation:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.layout = problem, Layout(problem)
         self.lines = Lines(problem, self.layout)
-        self._couplings = [kind(problem, self.layout) for kind in (Balance, Reserve, Caps)]
-        self._couplings.append(self.lines)
+        self._couplings: list[Coupling] = [
+            *(kind(problem, self.layout) for kind in (Balance, Reserve, Caps)),
+            self.lines,
+        ]
         self.extras = Extras.joined([part for kind in self._couplings for part in kind.extras()])
         has_room = self.extras.upper > self.extras.lower
         self.awake = has_room & ~self.extras.is_last_resort

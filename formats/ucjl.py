@@ -62,7 +62,7 @@ class _Reader:
             )
             parameters.refuse("Time horizon", cause)
         self.root.raise_faults()
-        return round(minutes / self.step_minutes)
+        return round(float(minutes / self.step_minutes))
 
     def _version(self) -> tuple[int, ...]:
         """Files from before 0.3 have no version, unless their reserves show otherwise."""
@@ -193,7 +193,9 @@ class _Reader:
         for key in ("Maximum daily energy (MWh)", "Maximum daily starts"):
             if unit.raw(key) is not None:
                 unit.refuse(key, f"this limit {_NOT_MODELLED}")
+        # These offer products that a file can ask for only in fields that are refused.
         unit.raw("Provides flexible capacity?")
+        unit.raw("Provides non-spinning reserves?")
         mw, cost = points("Production cost curve (MW)"), points("Production cost curve ($)")
         if len(mw) == len(cost):
             distinct = dict.fromkeys(zip(mw, cost, strict=True))

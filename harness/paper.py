@@ -51,9 +51,10 @@ class PaperTable(Tabular):
         self._all_on: Result | None = None
         self._printed_cap: Result | None = None
         self.interrupted = False
-        for _ in self._steps():
-            if self.interrupted:
-                break
+        try:
+            self._compute()
+        except KeyboardInterrupt:  # between two solves, where no run catches it
+            self.interrupted = True
 
     def _solve(self, label: str, case: Case, method: str) -> Result:
         result = solve(case, method, self._options, self._progress(f"{label}: {method}"))
@@ -67,23 +68,22 @@ class PaperTable(Tabular):
             if not self.interrupted and (before is None or before.has_schedule):
                 varied = keeping_on(case, before) if before else case
                 results.append(self._solve(f"{system}, {run}", varied, method))
-        self._runs.append(PaperRun(system, run, Comparison(case, results)))
+        if results:
+            self._runs.append(PaperRun(system, run, Comparison(case, results)))
 
-    def _steps(self) -> Iterator[None]:
+    def _compute(self) -> None:
         single = builtin_case("paper-single-node")
-        yield self._add(AS_PRINTED, SINGLE, single)
+        self._add(AS_PRINTED, SINGLE, single)
         for system, name in ((AS_PRINTED, "paper-lines"), (CONGESTED, "paper-congested")):
-            yield self._add(system, BOTH, builtin_case(name))
-            yield self._add(system, AFTERWARDS, builtin_case(name))
-        yield self._add(EMISSIONS, "lines and a CO2 cap", builtin_case("paper-co2"))
-        all_on = single.with_fields(
-            units=[unit | {"must_run": True} for unit in single.to_dict()["units"]]
-        )
-        self._all_on = self._solve("all units on", all_on, "alr")
-        yield None
-        self._printed_cap = self._solve(
-            "the printed emission cap", builtin_case("paper-printed-cap"), "milp"
-        )
+            self._add(system, BOTH, builtin_case(name))
+            self._add(system, AFTERWARDS, builtin_case(name))
+        self._add(EMISSIONS, "lines and a CO2 cap", builtin_case("paper-co2"))
+        if not self.interrupted:
+            units = [unit | {"must_run": True} for unit in single.to_dict()["units"]]
+            self._all_on = self._solve("all units on", single.with_fields(units=units), "alr")
+        if not self.interrupted:
+            capped = builtin_case("paper-printed-cap")
+            self._printed_cap = self._solve("the printed emission cap", capped, "milp")
 
     def comparison(self, system: str = AS_PRINTED, run: str = BOTH) -> Comparison:
         """The results behind one row of the table."""

@@ -1,7 +1,7 @@
 """Solve a case by any method, and account for however the run ends."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..models.case import Case
@@ -21,7 +21,7 @@ _MOST_FINDINGS_SAID = 12
 
 def problem_of(case: Case, options: Options) -> Problem:
     given, names = options.unit_constraints, [unit.name for unit in case.units]
-    by_name = given if isinstance(given, Mapping) else dict.fromkeys(names if given else (), given)
+    by_name = dict.fromkeys(names, given) if callable(given) else given or {}
     for name in by_name.keys() - set(names):
         raise InputError(
             f"option unit_constraints: there is no unit '{name}'{suggestion(name, names)}"

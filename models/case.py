@@ -123,7 +123,7 @@ class Case(Frozen):
 
     def without_network(self) -> Self:
         """A copy with all units and demand at one node."""
-        data = self.to_dict() | {"buses": [], "lines": []}
+        data: dict[str, Any] = self.to_dict() | {"buses": [], "lines": []}
         if self.demand_mw is None:
             data["demand_mw"] = self.bus_demand().sum(axis=0)
         for table in ("units", "renewables", "flexible_loads"):

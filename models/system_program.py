@@ -136,7 +136,7 @@ class SystemProgram(PyomoProgram):
         self.forget_basis()
         solution = self.solve_with_integers(np.setdiff1d(self.integers, self.on))
         self.set_column_bounds(self.on, lower, upper)
-        return solution and solution.values
+        return None if solution is None else solution.values
 
     def add_tangents(self, values: Array, error: float = 1e-9) -> bool:
         """Add a tangent wherever a quadratic lies above its stand-in. False if none does."""

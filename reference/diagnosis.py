@@ -30,7 +30,9 @@ _WEIGHTS = {"reserve": 0.5, "short": 1.0, "surplus": 1.5, "line": 1e3, "cap": 1.
 
 def diagnose(problem: Problem, run: Run) -> list[Finding]:
     """The findings; none if a schedule exists. Raises Stopped if that could not be decided."""
-    attempts = [(problem, ("cap",))] if problem.case.caps else []
+    attempts: list[tuple[Problem, tuple[str, ...]]] = []
+    if problem.case.caps:
+        attempts.append((problem, ("cap",)))
     uncapped = replace(problem, case=problem.case.with_fields(caps=[]))
     attempts.append((uncapped, ("short", "surplus", "reserve", "line")))
     for relaxed, kinds in attempts:

@@ -67,9 +67,7 @@ class ArrayDispatch:
         fleet = self._fleet
         piece = (fleet.edge[:, None, 1:-1] < near[:, :, None]).sum(axis=2)
         low, high = (np.take_along_axis(fleet.edge, piece + side, axis=1) for side in (0, 1))
-        bends_down, is_convex = (
-            (fleet.curvature < 0).any(axis=1)[:, None],
-            fleet.is_convex()[:, None],
-        )
+        bends_down = (fleet.curvature < 0).any(axis=1, keepdims=True)
+        is_convex = fleet.is_convex()[:, None]
         low, high = np.where(bends_down, near, low), np.where(bends_down, near, high)
         return np.where(is_convex, 0, low), np.where(is_convex, np.inf, high)

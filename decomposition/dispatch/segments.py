@@ -19,7 +19,7 @@ def even_edges(fleet: Fleet, accuracy: float) -> Array:
 def zoomed_edges(fleet: Fleet, around: Array, radius: float) -> Array:
     """Edges by unit and period, with fine steps within `radius` of the span about `around`."""
     span = fleet.limits["span"][:, None, None]
-    is_bent = fleet.curvature.any(axis=1)[:, None, None]
+    is_bent = np.reshape(fleet.curvature.any(axis=1), (-1, 1, 1))
     fine = np.where(is_bent, (around[:, :, None] + radius * span * _ZOOM).clip(0, span), 0)
     corners = np.repeat(fleet.edge[:, None, :], around.shape[1], axis=1)
     return np.sort(np.concatenate([corners, fine], axis=2))

@@ -1,11 +1,15 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Row: TypeAlias = Any  # one row of a structured array, whose fields are read by name
+# Numba compiles a function anew for each constant that it is called with, unless that is widened.
+widened = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

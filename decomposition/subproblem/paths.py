@@ -4,13 +4,13 @@ import numpy as np
 
 from ...models.arrays import Array
 from ..plans import Signal
-from .compiled import helper, kernel
+from .compiled import Row, helper, kernel
 from .runs import best_alone, ceiling_in, price_ramped_runs, price_stages, trace_output
 from .workspace import Functions, Graph, Units
 
 
 @helper
-def _fill_runs(unit: Array, status: Array, work: Functions, graph: Graph) -> None:
+def _fill_runs(unit: Row, status: Array, work: Functions, graph: Graph) -> None:
     """Cost every run as if there were no ramps: exact for most units, and never too high."""
     periods, alone = len(status), graph.alone
     for t in range(periods):
@@ -62,7 +62,7 @@ def _build(units: Units, i: int, signal: Signal, work: Functions, graph: Graph) 
 
 
 @helper
-def _make_exact(unit: Array, start: int, work: Functions, graph: Graph) -> bool:
+def _make_exact(unit: Row, start: int, work: Functions, graph: Graph) -> bool:
     """Price the runs from `start` with ramps. False if that was done already."""
     if graph.is_exact[start]:
         return False
@@ -93,7 +93,7 @@ def _shortest_path(graph: Graph) -> float:
 
 
 @helper
-def _exact_shortest_path(unit: Array, work: Functions, graph: Graph) -> float:
+def _exact_shortest_path(unit: Row, work: Functions, graph: Graph) -> float:
     """Price ramps only for the runs on the shortest path, until that path is exact throughout.
 
     The other runs keep costs that are too low and still lose, so they cannot win.
@@ -134,7 +134,7 @@ def best_schedules(
 
 
 @helper
-def _path_length(unit: Array, on: Array, work: Functions, graph: Graph) -> float:
+def _path_length(unit: Row, on: Array, work: Functions, graph: Graph) -> float:
     periods, length, stop = len(on), 0.0, 0
     while True:
         start = stop
@@ -142,7 +142,7 @@ def _path_length(unit: Array, on: Array, work: Functions, graph: Graph) -> float
             start += 1
         length += graph.rest[stop, start]
         if start == periods or length == np.inf:
-            return length
+            return float(length)
         stop = start
         while stop < periods and on[stop]:
             stop += 1

@@ -7,14 +7,14 @@ A count of 0 is the function that is nowhere feasible.
 import numpy as np
 
 from ...models.arrays import Array
-from .compiled import helper
+from .compiled import Row, helper
 
 PIECE = np.dtype([(name, "f8") for name in ("left", "right", "quadratic", "linear", "constant")])
 ROUNDING_MW = 1e-9
 
 
 @helper
-def set_piece(piece: Array, left: float, right: float, a: float, b: float, c: float) -> None:
+def set_piece(piece: Row, left: float, right: float, a: float, b: float, c: float) -> None:
     piece["left"], piece["right"] = left, right
     piece["quadratic"], piece["linear"], piece["constant"] = a, b, c
 
@@ -64,7 +64,7 @@ def add(f: Array, f_count: int, g: Array, g_count: int, high: float, total: Arra
 
 
 @helper
-def _move(piece: Array, left: float, right: float, by: float, moved: Array) -> None:
+def _move(piece: Row, left: float, right: float, by: float, moved: Row) -> None:
     a, b, c = piece["quadratic"], piece["linear"], piece["constant"]
     set_piece(moved, left + by, right + by, a, b - 2 * a * by, (a * by - b) * by + c)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.arrays import Array
 from ..plans import Signal
-from .compiled import helper
+from .compiled import Row, helper, widened
 from .piecewise import add, minimum, ramp, set_piece
 from .workspace import Functions, Units
 
@@ -36,14 +36,14 @@ def price_stages(units: Units, i: int, signal: Signal, work: Functions) -> None:
 
 
 @helper
-def _range(unit: Array, t: int, is_first: bool, ceiling: float) -> tuple[float, float]:
+def _range(unit: Row, t: int, is_first: bool, ceiling: float) -> tuple[float, float]:
     if t == 0:
         return unit["first_floor"], min(unit["first_top"], ceiling)
     return 0.0, min(unit["startup_top"], ceiling) if is_first else ceiling
 
 
 @helper
-def ceiling_in(unit: Array, t: int, stop: int, periods: int) -> float:
+def ceiling_in(unit: Row, t: int, stop: int, periods: int) -> float:
     """The most output in period t of a run that ends at `stop`."""
     ceiling: float = unit["shutdown_top"] if t + 1 == stop < periods else unit["span"]
     return ceiling
@@ -51,7 +51,7 @@ def ceiling_in(unit: Array, t: int, stop: int, periods: int) -> float:
 
 @helper
 def best_alone(
-    unit: Array, work: Functions, t: int, is_first: bool, ceiling: float
+    unit: Row, work: Functions, t: int, is_first: bool, ceiling: float
 ) -> tuple[float, float]:
     """The best output in one period and its cost, with no ramp to heed."""
     low, high = _range(unit, t, is_first, ceiling)
@@ -61,28 +61,28 @@ def best_alone(
 
 @helper
 def _advance(
-    unit: Array, work: Functions, start: int, t: int, count: int, ceiling: float, into: Array
+    unit: Row, work: Functions, start: int, t: int, count: int, ceiling: float, into: Array
 ) -> int:
     """Write period t's value function `into`, from the last one's `count` pieces."""
     price, up, before = work.reserve_price[t], unit["ramp_up"], work.value[(t - 1) % 2]
     if t == start:
         low, high = _range(unit, t, t == start, ceiling)
         set_piece(work.reached[0], low, high, 0.0, 0.0, -price * high)
-        return add(work.stage[t], unit["pieces"], work.reached, np.int64(1), ceiling, into)
+        return add(work.stage[t], unit["pieces"], work.reached, widened(1), ceiling, into)
     if price > 0:
         # Reserve reaches min(ceiling, previous output + ramp): convex in the previous output.
         set_piece(work.reward[0], -np.inf, ceiling - up, 0.0, -price, -price * up)
         set_piece(work.reward[1], ceiling - up, np.inf, 0.0, 0.0, -price * ceiling)
-        count = add(before, count, work.reward, np.int64(2), np.inf, work.rewarded)
+        count = add(before, count, work.reward, widened(2), np.inf, work.rewarded)
         before = work.rewarded
     count, work.best_before[t] = ramp(before, count, unit["ramp_down"], up, work.reached)
     return add(work.reached, count, work.stage[t], unit["pieces"], ceiling, into)
 
 
 @helper
-def price_ramped_runs(unit: Array, work: Functions, start: int, cost: Array) -> None:
+def price_ramped_runs(unit: Row, work: Functions, start: int, cost: Array) -> None:
     """Replace each finite `cost[stop]` of the runs from `start` by its exact value."""
-    periods, count = len(work.stage), np.int64(0)
+    periods, count = len(work.stage), widened(0)
     last = periods
     while last > start and cost[last] == np.inf:
         last -= 1
@@ -98,9 +98,9 @@ def price_ramped_runs(unit: Array, work: Functions, start: int, cost: Array) -> 
 
 
 @helper
-def trace_output(unit: Array, work: Functions, start: int, stop: int, above: Array) -> None:
+def trace_output(unit: Row, work: Functions, start: int, stop: int, above: Array) -> None:
     """Write the best output of one run into `above`."""
-    periods, count = len(work.stage), np.int64(0)
+    periods, count = len(work.stage), widened(0)
     for t in range(start, stop):
         ceiling = ceiling_in(unit, t, stop, periods)
         if unit["ramps_bind"]:

@@ -44,7 +44,10 @@ def read_csv(path: Path, kind: str) -> Sheet:
     def fit(delimiter: str) -> tuple[int, ...]:
         head = list(islice(filter(any, rows(delimiter, text[:200_000])), 30))
         scores = [heading_score(kind, row) for row in head]
-        return max(scores, default=0), sum(scores)
+        best = max(scores, default=0)
+        body = head[scores.index(best) :] if head else []
+        # Headings match without their punctuation, so "period,-" also fits as one column.
+        return best, sum(scores), min(map(len, body), default=0)
 
     # A table of one column fits any delimiter, and the semicolon leaves a decimal comma whole.
     delimiter = max(";,\t|", key=fit)

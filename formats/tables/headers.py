@@ -141,6 +141,7 @@ def field_of(table: str, heading: object) -> str | None:
 
 def heading_score(table: str, row: list[object]) -> int:
     """How much a row looks like the table's header."""
-    if table == "case" and [squeezed(cell) for cell in row if cell][1:2] == ["value"]:
+    filled = [squeezed(cell) for cell in row if cell]
+    if table == "case" and (filled[1:2] == ["value"] or filled[:2] == ["value", "field"]):
         return 100
     return len({field_of(table, cell) for cell in row[:200] if isinstance(cell, str)} - {None})

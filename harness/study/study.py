@@ -26,14 +26,12 @@ class Study(Tabular):
     def __init__(
         self, name: str, store: Store, runs: list[tuple[dict[str, Any], str]], interrupted: bool
     ) -> None:
-        self.title, self.folder, self.interrupted, self._store = (
-            name,
-            store.folder,
-            interrupted,
-            store,
-        )
+        self.title, self.folder, self.interrupted = name, store.folder, interrupted
+        self._store = store
         self._labels = list(runs[0][0])
-        self._rows = [labels | _figures(store.get(key)) | {"key": key} for labels, key in runs]
+        self._rows: list[dict[str, Any]] = [
+            labels | _figures(store.get(key)) | {"key": key} for labels, key in runs
+        ]
 
     def result(self, key: str) -> Result:
         """The whole result of the run with this `key` in the table."""

@@ -3,7 +3,7 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ucgap
@@ -65,6 +65,7 @@ NAMES = st.one_of(
 
 
 @settings(max_examples=60)
+@example(seed=7, names=[":", "=1+1", "-", ";"])
 @given(
     seed=st.integers(0, 999), names=st.lists(NAMES, min_size=4, max_size=4, unique_by=str.casefold)
 )

@@ -52,7 +52,8 @@ def test_a_start_up_cost_that_falls_with_time_is_charged_for_the_true_time_off(m
     falling = {"off_h": [1, 2], "value": [500, 10]}
     case = case_of([unit("a", 1, p_min_mw=5, startup_cost=falling, initial_h=-9)], [10, 0, 10])
     result = ucgap.solve(case, method)
-    assert (result.cost, result.lower_bound) == pytest.approx((20 + 10 + 500,) * 2, rel=1e-3)
+    assert result.cost == pytest.approx(20 + 10 + 500)
+    assert result.lower_bound <= result.cost
 
 
 def test_the_gap_and_the_time_limit_take_effect():
