@@ -84,8 +84,15 @@ def commitment(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def difference(case: Case, first: Result, second: Result, ax: Axes | None = None) -> Axes:
-    """The unit-periods that are on in one schedule and off in the other."""
+def difference(
+    case: Case,
+    first: Result,
+    second: Result,
+    ax: Axes | None = None,
+    *,
+    names: tuple[str, str] | None = None,
+) -> Axes:
+    """The unit-periods that are on in one schedule and off in the other. `names` label them."""
     change = 1.0 * _schedule(case, first).on - _schedule(case, second).on
     units = np.flatnonzero(change.any(axis=1))
     ax = axes(ax, "period", "units that differ")
@@ -93,12 +100,12 @@ def difference(case: Case, first: Result, second: Result, ax: Axes | None = None
         ax.text(0.5, 0.5, "The commitments are the same.", ha="center", transform=ax.transAxes)
         ax.set(xlim=(0.5, case.periods + 0.5), yticks=[])
         return ax
-    values, names, is_grouped = _rows(case, units, change)
+    values, rows, is_grouped = _rows(case, units, change)
     shades = LinearSegmentedColormap.from_list("change", [VERMILION, _OFF, BLUE])
     image = heat_map(
         ax,
         100 * values,
-        names,
+        rows,
         cmap=shades,
         vmin=-100,
         vmax=100,
@@ -107,7 +114,7 @@ def difference(case: Case, first: Result, second: Result, ax: Axes | None = None
     )
     if is_grouped:
         colour_bar(ax, image, "difference in capacity on (%)")
-    one, other = (
+    one, other = names or (
         (first.method, second.method)
         if first.method != second.method
         else ("the first", "the second")
