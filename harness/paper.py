@@ -148,8 +148,8 @@ class PaperTable(Tabular):
         if any(record[f"{method}_stopped_by"] for record in self._records() for method in _METHODS):
             cause = "was interrupted, or stopped" if self.interrupted else "stopped"
             yield (
-                f"* This run {cause} at its time limit of {self._options.time_limit:g} "
-                "s; its gap is what was proven by then."
+                f"A run marked * {cause} at its time limit of {self._options.time_limit:g} s; "
+                "its gap is what was proven by then."
             )
         if self._all_on and self._all_on.cost:
             yield (
@@ -168,8 +168,9 @@ class PaperTable(Tabular):
                 "if the single-node commitment is mended afterwards."
             )
         if self._printed_cap:
+            said = " ".join(self._printed_cap.notes)
             yield (
-                f"The emission cap as the paper words it: {' '.join(self._printed_cap.notes)} "
+                f"With the emission cap as the paper words it, {said[0].lower()}{said[1:]} "
                 "The last row therefore uses our own illustrative CO2 rates."
             )
 

@@ -41,6 +41,8 @@ def _tables(sheets: Iterable[Sheet], faults: list[str]) -> dict[str, Table]:
             faults.append(f"{sheet.place}: the same table as {tables[kind].place}")
         elif kind is not None:
             tables[kind] = Table(kind, sheet, faults)
+            if not (tables[kind].rows or tables[kind].unread):
+                warn(f"{sheet.place}: the table has no rows")
         elif "did you mean" in hint:
             faults.append(f"{sheet.place}: unknown table{hint}")
         elif not all(is_blank(cell) for row in sheet.rows for cell in row):

@@ -7,11 +7,16 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...models.result import Result
 from .style import axes, colour, colour_bar, legend_above, require, several, with_commas
 
 _MOST_CURVES = 30
+_BOUND: dict[str, Any] = {"linestyle": "--"}
+_COST: dict[str, Any] = {"marker": "o", "markersize": 3}
 
 
 def convergence(
@@ -24,29 +29,28 @@ def convergence(
     shown = [result for result in several(results) if len(result.history)]
     require(shown, "a history")
     ax = axes(ax, "iteration" if x == "iteration" else "time (s)", "cost ($)")
+    handles: list[Any] = []
     for result in shown:
         history = result.history.set_index(x)
         style: dict[str, Any] = {"color": colour(result.method), "drawstyle": "steps-post"}
-        ax.plot(history["lower_bound"], linestyle="--", label=f"{result.method} bound", **style)
-        ax.plot(
-            history["cost"], marker="o", markersize=3, label=f"{result.method} best cost", **style
-        )
+        ax.plot(history["lower_bound"], **_BOUND, **style)
+        ax.plot(history["cost"], **_COST, **style)
+        handles.append(Patch(color=style["color"], label=result.method))
+    handles += [
+        Line2D([], [], color="grey", label=name, **look)
+        for name, look in (("best cost", _COST), ("bound", _BOUND))
+    ]
     costs = [result.cost for result in shown if result.cost is not None]
     if optimum is not None or costs:
         best = min(costs) if optimum is None else optimum
-        ax.axhline(
-            best,
-            color="grey",
-            linewidth=0.8,
-            zorder=0,
-            label="best known" if optimum is None else "optimum",
-        )
+        name = "best known" if optimum is None else "optimum"
+        handles.append(ax.axhline(best, color="grey", linewidth=0.8, zorder=0, label=name))
         # The first bounds are far below; the story is in the last few multiples of the final gap.
         finals = [*costs, *(r.lower_bound for r in shown if r.lower_bound is not None)]
         reach = max(*(abs(value - best) for value in finals), 1e-3 * abs(best), 1e-6)
         ax.set_ylim(best - 4 * reach, best + 2 * reach)
     with_commas(ax.yaxis)
-    legend_above(ax)
+    legend_above(ax, handles, columns=3)
     return ax
 
 
@@ -56,8 +60,9 @@ def violation(results: Any, ax: Axes | None = None) -> Axes:
     require(shown, "a result of alr or lr")
     ax = axes(ax, "iteration", "worst violation (% of demand or cap)")
     for result in shown:
-        worst = 100 * result.history.set_index("iteration")["violation"].dropna()
+        worst = 100 * result.history["violation"].dropna()
         ax.plot(
+            np.arange(len(worst)) + 1,
             worst.clip(lower=1e-3),
             color=colour(result.method),
             label=result.method,
@@ -66,6 +71,8 @@ def violation(results: Any, ax: Axes | None = None) -> Axes:
     if tolerance := shown[0].options.get("tolerance"):
         ax.axhline(100 * tolerance, color="grey", linestyle=":", label="tolerance")
     ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_minor_formatter(NullFormatter())
     with_commas(ax.yaxis)
     legend_above(ax)
     return ax

@@ -1,6 +1,7 @@
 """What the commands print. Text from a case is never read as markup."""
 
 import contextlib
+import shutil
 import signal
 import sys
 import textwrap
@@ -15,16 +16,23 @@ from rich.text import Text
 from ..models.display import money, percent
 
 FOUND, NOT_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_WIDTH = 100
+_WIDTH, _UNLIMITED = 100, 10_000
+
+
+def _columns() -> int:
+    """The width of the terminal. A file or a pipe has room for anything."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNLIMITED
 
 
 def say(lines: Iterable[str]) -> None:
+    wrapper = textwrap.TextWrapper(
+        min(_WIDTH, _columns()),
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
     for line in lines:
-        print(
-            textwrap.fill(
-                line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
-            )
-        )
+        print(wrapper.fill(line))
 
 
 def tell(message: str) -> None:
@@ -34,6 +42,18 @@ def tell(message: str) -> None:
 
 
 def print_table(grid: Sequence[Sequence[Any]]) -> None:
+    """Columns that do not fit go on in another block, which repeats the first column."""
+    widths = [max(len(str(cell)) for cell in column) + 2 for column in zip(*grid, strict=True)]
+    blocks = [[0]]
+    for column in range(1, len(widths)):
+        if len(blocks[-1]) > 1 and sum(widths[c] for c in [*blocks[-1], column]) > _columns():
+            blocks.append([0])
+        blocks[-1].append(column)
+    for block in blocks:
+        _print_block([[row[column] for column in block] for row in grid])
+
+
+def _print_block(grid: Sequence[Sequence[Any]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for column, heading in enumerate(grid[0]):
         is_text = column == 0 or heading in ("status", "method")
@@ -41,7 +61,7 @@ def print_table(grid: Sequence[Sequence[Any]]) -> None:
     for row in grid[1:]:
         table.add_row(*(Text(str(cell)) for cell in row))
     # A figure that is cut short is worse than a line that wraps.
-    console = Console(width=10_000)
+    console = Console(width=_UNLIMITED)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")

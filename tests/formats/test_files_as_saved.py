@@ -145,3 +145,9 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
         tmp_path, [["name", "Pmax", "linear", "min up"], [1, 9, 1, 4], [2.0, 9, 1]], merged="D2:D3"
     )
     assert [(u.name, u.min_up_h) for u in case.units] == [("1", 4), ("2", 4)]
+
+
+def test_a_table_that_a_failed_export_left_empty_is_reported(tmp_path):
+    (tmp_path / "caps.csv").touch()
+    with pytest.warns(ucgap.CaseWarning, match="caps.csv: the table has no rows"):
+        folder_of(tmp_path, "name,p_max_mw,linear\na,99,1\n")

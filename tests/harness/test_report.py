@@ -60,10 +60,12 @@ def test_each_plot_draws_on_the_axes_it_is_given(comparison):
         plot.prices: (milp,),
     }
     for draw, arguments in drawings.items():
-        figure, ax = pyplot.subplots()
+        figure, ax = pyplot.subplots(figsize=(6.4, 3.8), layout="constrained")
         assert draw(*arguments, ax=ax) is ax
         assert ax.get_xlabel() and ax.get_ylabel()
         figure.savefig(io.BytesIO())  # a name that was read as a formula would fail here
+        if legend := ax.get_legend():
+            assert legend.get_window_extent().x1 <= figure.bbox.x1
         pyplot.close(figure)
 
 
