@@ -48,8 +48,8 @@ def cell(run: Any, gap: float = suites.GAP) -> str:
     )
 
 
-def charged(run: Any, limit: float = suites.TIME_LIMIT) -> float:
-    return min(run["wall_seconds"], limit) if is_proven(run) else limit
+def charged(run: Any) -> float:
+    return min(run["wall_seconds"], suites.TIME_LIMIT) if is_proven(run) else suites.TIME_LIMIT
 
 
 def headline() -> str:
@@ -132,10 +132,8 @@ def reference() -> str:
 
 
 def hybrid() -> str:
-    milp, both, limit = runs("rts"), runs("hybrid"), suites.SHORT_TIME_LIMIT
-    ratio = geometric_mean(
-        charged(milp.loc[c], limit) / charged(both.loc[c], limit) for c in suites.RTS
-    )
+    milp, both = runs("rts"), runs("hybrid")
+    ratio = geometric_mean(charged(milp.loc[c]) / charged(both.loc[c]) for c in suites.RTS)
     rows = [[f"`{case}`", cell(both.loc[case]), cell(milp.loc[case])] for case in suites.RTS]
     return (
         table(["Case", "`hybrid`", "`milp`"], rows)

@@ -23,6 +23,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         if self._run is not None:
             self._run.announce(MESSAGE)
+            self._run.interrupt_at_once = True
             self._run = None
 
     def on_end(self, _: Any) -> None:

@@ -11,7 +11,7 @@ from ..models.display import counted
 from ..models.options import Options
 from ..models.problem import Problem
 from ..models.restriction import Decisions
-from ..models.run import Run
+from ..models.run import Run, Stopped
 from ..models.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -26,12 +26,17 @@ _TINY_CASE = 100  # unit-periods
 def decomposed(problem: Problem, options: Options, run: Run) -> Iterator["Decomposition"]:
     with run.off_the_clock():
         from ..decomposition.parts import Decomposition
+        from ..decomposition.primal.fallback import commit_generously
         from ..decomposition.warm_up import warm_up
 
         warm_up(run)
     parts = Decomposition(problem, options, run)
     try:
         yield parts
+    except Stopped:
+        if run.schedule is None:
+            commit_generously(parts)
+        raise
     finally:
         parts.record_multipliers()
 

@@ -25,12 +25,17 @@ def advisories(case: Case) -> list[str]:
             ]
         if line.emergency_limit_mw is not None and line.emergency_limit_mw < (line.limit_mw or 0):
             places["line", "emergency_limit_mw is below limit_mw"].append(line.name)
+    connected = {end for line in case.lines for end in (line.from_bus, line.to_bus)}
+    for bus in case.buses if case.lines else ():
+        if bus.name not in connected:
+            places["bus", "no line reaches it, so it balances alone"].append(bus.name)
     return [f"{_listed(kind, names)}: {oddity}" for (kind, oddity), names in places.items()]
 
 
 def _listed(kind: str, names: list[str]) -> str:
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return f"{kind}{'s' if len(names) > 1 else ''} {', '.join(map(repr, names[:3]))}{more}"
+    plural = "buses" if kind == "bus" else f"{kind}s"
+    return f"{plural if len(names) > 1 else kind} {', '.join(map(repr, names[:3]))}{more}"
 
 
 def _unit_oddities(case: Case, unit: Unit) -> Iterator[str]:

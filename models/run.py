@@ -61,7 +61,7 @@ class Run:
         self._progress = progress
         self._started = time.perf_counter()
         self._grace_until = -math.inf
-        self._interrupt_at_once = False
+        self.interrupt_at_once = False  # set during the compilation, which cannot poll the clock
 
     @property
     def seconds(self) -> float:
@@ -127,12 +127,12 @@ class Run:
 
     @contextlib.contextmanager
     def off_the_clock(self) -> Iterator[None]:
-        """For the one-time compilation, which belongs to no method and cannot poll the clock."""
-        began, self._interrupt_at_once = time.perf_counter(), True
+        """For loading libraries and the one-time compilation, which belong to no method."""
+        began = time.perf_counter()
         try:
             yield
         finally:
-            self._interrupt_at_once = False
+            self.interrupt_at_once = False
             self._started += time.perf_counter() - began
 
     @contextlib.contextmanager
@@ -140,7 +140,7 @@ class Run:
         """Turn Ctrl-C into a stop at the next look at the clock. A second one stops at once."""
 
         def handle(number: int, frame: FrameType | None) -> None:
-            urgent, self.interrupted = self.interrupted or self._interrupt_at_once, True
+            urgent, self.interrupted = self.interrupted or self.interrupt_at_once, True
             if urgent:
                 raise KeyboardInterrupt
 

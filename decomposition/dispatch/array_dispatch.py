@@ -1,10 +1,12 @@
 """The fast dispatch: the LP of `pyomo_dispatch`, given to HiGHS as arrays."""
 
+import contextlib
+
 import numpy as np
 
 from ...models.arrays import Array
 from ...models.highs import LpSolution
-from ...models.run import Run
+from ...models.run import Run, Stopped
 from ...models.schedule import Schedule
 from ..merit_order import elastic_penalty
 from ..relaxation import Relaxation
@@ -41,21 +43,29 @@ class ArrayDispatch:
             windows = self._convex_windows(near)
             lp = ArrayLp(self._relaxation, self._run, zoomed_edges(self._fleet, near, 1), windows)
         solution = self._solve(lp, on)
-        for radius in _ZOOM_RADII if is_bent else ():
-            if solution is None:
-                break
-            edges = zoomed_edges(self._fleet, lp.above(solution), radius)
-            lp = ArrayLp(self._relaxation, self._run, edges, windows)
-            solution = self._solve(lp, on)
-        if solution is None or lp.missed(solution).max() > 10 * FEASIBLE_WITHIN_MW:
+        # Finer pieces can mend a missed cap on a curved rate, and nothing else.
+        has_curved_caps, priced = self._fleet.curvature[:, 1:].any(), None
+        with contextlib.suppress(Stopped):  # a stop keeps the dispatch that is at hand
+            for radius in _ZOOM_RADII if is_bent else ():
+                if solution is None or (self._misses(lp, solution) and not has_curved_caps):
+                    break
+                edges = zoomed_edges(self._fleet, lp.above(solution), radius)
+                finer = ArrayLp(self._relaxation, self._run, edges, windows)
+                lp, solution = finer, self._solve(finer, on)
+            # Any optimal duals suit any optimal dispatch, so only prices come from this second LP.
+            if solution is not None and not self._misses(lp, solution):
+                priced = lp.solve_without_slacks()
+        if solution is None or self._misses(lp, solution):
             return None
-        # Any optimal duals suit any optimal dispatch, so only the prices come from the second LP.
-        priced = lp.solve_without_slacks() or solution
         problem = self._relaxation.problem
         supply = lp.extras(solution)[: problem.supply.cost.size].reshape(problem.supply.cost.shape)
-        self.multipliers = lp.multipliers(priced)
+        self.multipliers = lp.multipliers(priced or solution)
         prices = self._relaxation.bus_prices(self.multipliers)
         return problem.schedule(on, lp.above(solution), supply, prices)
+
+    @staticmethod
+    def _misses(lp: ArrayLp, solution: LpSolution) -> bool:
+        return bool(lp.missed(solution).max() > 10 * FEASIBLE_WITHIN_MW)
 
     def _solve(self, lp: ArrayLp, on: Array) -> LpSolution | None:
         solution = lp.solve(self.penalty) if lp.commit(on) else None

@@ -169,6 +169,7 @@ class ArrayLp(CoupledProgram):
         equality = self.relaxation.is_equality[: len(self.excess)]
         slacks = np.concatenate([self.shortfall, self.excess[equality]])
         self.set_column_bounds(slacks, 0, 0)
-        solution = self.solve_in_box(0.0, 0.0)
-        self.set_column_bounds(slacks, 0, np.inf)
-        return solution
+        try:
+            return self.solve_in_box(0.0, 0.0)
+        finally:
+            self.set_column_bounds(slacks, 0, np.inf)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...models.arrays import Array
+from ...models.display import counted
 from ...models.highs import LpSolution
 from ...models.run import relative_gap
 from .approach import approach
@@ -87,7 +88,7 @@ class CuttingPlanes:
         run.details["dual_solved"] = self.is_solved
         if not self.is_solved:
             run.notes.append(
-                f"The dual was stopped short of its optimum, after {self.steps} steps."
+                f"The dual was stopped short of its optimum, after {counted(self.steps, 'step')}."
             )
 
     def mixture(self) -> list[tuple[Array, Array]]:

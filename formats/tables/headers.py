@@ -139,6 +139,10 @@ def field_of(table: str, heading: object) -> str | None:
     )
 
 
+def is_remark(heading: object) -> bool:
+    return field_of("units", heading) == REMARK
+
+
 def heading_score(table: str, row: list[object]) -> int:
     """How much a row looks like the table's header."""
     filled = [squeezed(cell) for cell in row if cell]

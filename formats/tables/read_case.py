@@ -35,12 +35,14 @@ def read_case(sheets: Iterable[Sheet], source: str, name: str) -> Case:
 
 def _tables(sheets: Iterable[Sheet], faults: list[str]) -> dict[str, Table]:
     tables: dict[str, Table] = {}
-    for sheet in sheets:
+    for sheet in sorted(sheets, key=lambda sheet: table_of(sheet.name) in BY_PERIOD):
         kind, hint = table_of(sheet.name), suggestion(sheet.name, TABLE_NAMES)
         if kind in tables:
             faults.append(f"{sheet.place}: the same table as {tables[kind].place}")
         elif kind is not None:
-            tables[kind] = Table(kind, sheet, faults)
+            owners = tables.get(BY_PERIOD[kind][0]) if kind in BY_PERIOD else None
+            names = {str(r.values.get("name")).casefold() for r in owners.rows} if owners else ()
+            tables[kind] = Table(kind, sheet, faults, names)
             if not (tables[kind].rows or tables[kind].unread):
                 warn(f"{sheet.place}: the table has no rows")
         elif "did you mean" in hint:

@@ -1,15 +1,16 @@
 """A sheet with its header found: rows of cells by field, each knowing where it stands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from ...models.errors import shown, suggestion
 from ..text import warn
 from . import cells
-from .headers import BY_PERIOD, REMARK, columns_of, field_of, heading_score
+from .headers import BY_PERIOD, REMARK, columns_of, field_of, heading_score, is_remark
 from .sheet import Sheet, Unreadable, is_blank
 
 _MOST_TITLE_ROWS = 30
+_IGNORED = "remarks are not part of a case, and were ignored"
 _TEXT = {"name", "description", "format", "reserve_rule", "bus", "from_bus", "to_bus", "quantity"}
 _AS_TYPED = {"must_run", "contingency", "reserve_eligible", "limited_in_outages", "units"}
 _SERIES = {"demand_mw", "reserve_mw", "min_mw", "max_mw", "cost_per_mwh", "value_per_mwh"}
@@ -24,7 +25,11 @@ class Row(NamedTuple):
 class Table:
     """`rows` hold the cells that could be read; the others are in `faults` and `unread`."""
 
-    def __init__(self, kind: str, sheet: Sheet, faults: list[str]) -> None:
+    def __init__(
+        self, kind: str, sheet: Sheet, faults: list[str], names: Collection[str] = ()
+    ) -> None:
+        """`names` are those that may head the columns of a table by period."""
+        self._names = names
         self.kind, self.place, self._faults = kind, sheet.place, faults
         self.headings: dict[str, str] = {}
         self.unread: set[str] = set()
@@ -52,14 +57,17 @@ class Table:
     def _by_field(self, filled: list[tuple[int, list[Any]]]) -> list[Row]:
         scores = [heading_score(self.kind, row) for _, row in filled[:_MOST_TITLE_ROWS]]
         if self.kind == "case" and (max(scores) < 2 or max(scores) == 100):
-            return [
-                self._listed_fields(filled[scores.index(100) + 1 :] if 100 in scores else filled)
-            ]
+            if 100 in scores:
+                filled = self._without_remarks(filled[scores.index(100) :])
+            return [self._listed_fields(filled)]
         if not max(scores):
             expected = ", ".join(columns_of(self.kind)[:4])
             self.fault(self.place, f"there is no header row; expected headings such as {expected}")
             return []
-        at = len(scores) - 1 - scores[::-1].index(max(scores))
+        # A title or a name may fit as well as the header: take a field's own name, else the last.
+        fitting = [k for k, score in enumerate(scores) if score == max(scores)]
+        fields_named = (k for k in fitting if any(c in filled[k][1] for c in columns_of(self.kind)))
+        at = next(fields_named, fitting[-1])
         for number, title in filled[:at]:
             if sum(not is_blank(cell) for cell in title) > 2 and any(
                 str(c).strip().isdigit() for c in title
@@ -94,19 +102,29 @@ class Table:
         for column, heading in headed:
             place = f"{self.where(number)}, column {shown(heading)}"
             field = field_of(self.kind, heading)
-            if self.kind in BY_PERIOD and column != period:
+            if is_remark(heading) and str(heading).strip().casefold() not in self._names:
+                field = REMARK
+                warn(f"{place}: {_IGNORED}")
+            elif self.kind in BY_PERIOD and column != period:
                 name = self._attempt(cells.name, heading, place)
                 field = name and f"@{name}"
             elif field is None:
                 self.fault(place, f"unknown field{_hint(self.kind, heading)}")
-            elif field == REMARK:
-                warn(f"{place}: remarks are not part of a case, and were ignored")
             if field in self.headings and field != REMARK:
                 self.fault(place, f"the same field as column {self.headings[field]}")
             elif field is not None:
                 self.headings[field] = str(heading).strip()
             fields[column] = field
         return fields
+
+    def _without_remarks(self, filled: list[tuple[int, list[Any]]]) -> list[tuple[int, list[Any]]]:
+        """The rows under the header of the `case` table."""
+        (number, header), *body = filled
+        remarks = [column for column, heading in enumerate(header) if is_remark(heading)]
+        if remarks:
+            warn(f"{self.where(number)}: {_IGNORED}")
+        rows = [(n, [cell for c, cell in enumerate(row) if c not in remarks]) for n, row in body]
+        return [(n, row) for n, row in rows if not all(map(is_blank, row))]
 
     def _listed_fields(self, filled: list[tuple[int, list[Any]]]) -> Row:
         """The `case` table: a field and its value on each row."""

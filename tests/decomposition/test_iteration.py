@@ -1,4 +1,5 @@
 import itertools
+import signal
 
 import numpy as np
 import pyomo.environ as pyo
@@ -134,3 +135,14 @@ def test_uplift_by_hand():
     # In period 1 the block misses 50 × (50 − 8) at a price of 50; dear loses 30 × (50 − 8) at 8.
     assert uplift.loc["block"].tolist() == pytest.approx([2100, 0], abs=1e-2)
     assert uplift.loc["dear"].tolist() == pytest.approx([0, 1260], abs=1e-2)
+
+
+def test_a_run_that_is_stopped_before_its_first_schedule_still_gives_one():
+    def interrupt(record):
+        if record["iteration"] == 2:
+            signal.raise_signal(signal.SIGINT)
+
+    result = ucgap.solve("kazarlis-10", "bundle", progress=interrupt)
+    assert (result.stopped_by, result.history["stage"].iloc[-1]) == ("interrupt", "fallback")
+    assert ucgap.check("kazarlis-10", result).cost == pytest.approx(result.cost)
+    assert result.lower_bound <= 563_937.69 <= result.cost

@@ -40,6 +40,9 @@ VARIANTS = {
     "empty rows": lambda rows: text_of([[], rows[0], [""] * 3, *rows[1:], [], [""] * 9]).encode(),
     "title": lambda rows: text_of([["Table 1, from the paper"], [], *rows]).encode(),
     "columns reversed": lambda rows: text_of([row[::-1] for row in rows]).encode(),
+    "remarks": lambda rows: text_of(
+        [[*rows[0], "Remarks"], *([*row, "checked"] for row in rows[1:])]
+    ).encode(),
     "yes and no": lambda rows: text_of(
         each(rows, lambda c: {"TRUE": "yes", "FALSE": "0"}.get(c, c))
     ).encode(),

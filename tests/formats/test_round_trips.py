@@ -58,6 +58,7 @@ NAMES = st.one_of(
             "_x0041_",
             "#N/A",
             "2,0",
+            "Notes",
         ]
     ),
     st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=8),

@@ -1,0 +1,27 @@
+"""A quick, generous schedule for a run that was stopped before it had any."""
+
+import contextlib
+
+from ...models.run import Stopped
+from ..parts import Decomposition
+
+# What each MW that is on is paid besides, as a share of the typical price.
+_PREMIUMS = (0.1, 0.4, 2.0)
+_MOST_REPAIR_TRIALS = 100
+
+
+def commit_generously(parts: Decomposition) -> None:
+    """Pay the units more and more to be on, and repair the commitment that misses least."""
+    run, signal, searches = parts.run, parts.dual.best.signal, []
+    with run.grace(), contextlib.suppress(Stopped):
+        for premium in _PREMIUMS:
+            bonus = premium * parts.relaxation.price_scale
+            paid = signal._replace(energy=signal.energy + bonus, reserve=signal.reserve + bonus)
+            if search := parts.search_from(parts.subproblems.solve(paid)[1].on):
+                searches.append(search)
+                if search.present.is_feasible:
+                    break
+        best = min(searches, key=lambda search: search.present.missed_mw, default=None)
+        if best and best.repair(_MOST_REPAIR_TRIALS) and best.offer() is not None:
+            run.log("fallback")
+            run.notes.append("The search had no schedule yet, so spare units were committed.")
