@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,18 @@ from .run import Run, Stopped
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _SECONDS_TO_WIND_DOWN = 1.0
+# On unit commitment these two cost more time than they save.
+PROVING = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
+# For a search that is to find a schedule and prove nothing: few nodes and few cuts.
+SEEKING = PROVING | {
+    "mip_max_nodes": 10,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class SolverError(RuntimeError):
@@ -64,6 +76,9 @@ class Program:
     @property
     def entries(self) -> int:
         return int(self._highs.getNumNz())
+
+    def get_options(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self._highs.getOptionValue(name)[1] for name in names}
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():

@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..models.arrays import Array
 from ..models.blocks.system import SystemModel
-from ..models.highs import MipSolution
+from ..models.highs import PROVING, SEEKING, MipSolution
 from ..models.network import Limit
 from ..models.problem import Problem
 from ..models.restriction import Decisions, with_fixed_status
@@ -21,9 +22,6 @@ Redispatch = Callable[[Schedule], Schedule | None]
 
 _MOST_ROUNDS = 30
 _LARGE_FLEET = 2000  # unit-periods
-_NODES_FOR_ROUNDING, _ALL_NODES = 50, 2**31 - 1
-# On unit commitment these two cost more time than they save.
-_OPTIONS = {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
 # Where curves are approximated, HiGHS gets this share of the gap and the curves the rest.
 _SHARE_OF_GAP = 0.8
 _SECONDS_BETWEEN_RECORDS = 0.5
@@ -55,7 +53,7 @@ class Milp:
         run = self._run
         system = SystemModel(self._problem, run, run.target_gap, breakpoints=self._breakpoints)
         system.add_limits(limits)
-        program = SystemProgram(system, run, **_OPTIONS)
+        program = SystemProgram(system, run, **PROVING)
         if self._narrowing:
             program.restrict(self._narrowing.allowed)
         return program
@@ -93,24 +91,27 @@ class Milp:
         run.details["lp_bound"] = relaxed.objective
         self._raise_bound(relaxed.objective)
         run.log("milp")
-        share_on, lower, upper = (
-            relaxed.values[program.on],
-            program.lower.copy(),
-            program.upper.copy(),
-        )
-        program.lower[program.on], program.upper[program.on] = share_on > 1 - 1e-6, share_on > 1e-6
-        program.set_column_bounds(program.on, program.lower[program.on], program.upper[program.on])
-        program.set_options(mip_max_nodes=_NODES_FOR_ROUNDING)
+        share_on, on = relaxed.values[program.on], program.on
+        lower, upper, options = program.lower[on], program.upper[on], program.get_options(SEEKING)
 
         def is_enough(state: MipSolution, is_new: bool) -> bool:
             return self._watch(replace(state, bound=-math.inf), is_new)
 
-        self._keep(program.branch_and_bound(gap / 2, run.threads, watch=is_enough))
-        if not run.proven:
+        def bound_commitment(low: Array, high: Array) -> None:
+            program.lower[on], program.upper[on] = low, high
+            program.set_column_bounds(on, program.lower[on], program.upper[on])
+
+        program.set_options(**SEEKING)
+        for is_open in _neighbourhoods(share_on):
+            rounded = share_on.round()
+            bound_commitment(np.where(is_open, lower, rounded), np.where(is_open, upper, rounded))
+            start = run.schedule.on if run.schedule else None
+            self._keep(program.branch_and_bound(gap / 2, run.threads, start, is_enough))
+            if run.proven:
+                return
             run.check_clock()
-            program.lower, program.upper = lower, upper
-            program.set_column_bounds(program.on, lower[program.on], upper[program.on])
-            program.set_options(mip_max_nodes=_ALL_NODES)
+        bound_commitment(lower, upper)
+        program.set_options(**options)
 
     def _raise_bound(self, bound: float) -> None:
         if min(bound, self._elsewhere) < math.inf:
@@ -147,3 +148,11 @@ class Milp:
             return program.add_tangents(search.values, error=2e-6)
         self._program = self._build(sorted(program.system.limits))
         return True
+
+
+def _neighbourhoods(share_on: Array) -> Iterator[Array]:
+    """The fractional unit-periods; then their units whole, and every period beside a switch."""
+    is_fractional = np.abs(share_on - share_on.round()) > 1e-6
+    yield is_fractional
+    switches = np.pad(np.abs(np.diff(share_on)) > 1e-6, ((0, 0), (1, 1)))
+    yield is_fractional.any(axis=1, keepdims=True) | switches[:, 1:] | switches[:, :-1]

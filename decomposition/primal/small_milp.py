@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.arrays import Array
 from ...models.blocks.system import SystemModel
-from ...models.highs import MipSolution
+from ...models.highs import SEEKING, MipSolution
 from ...models.restriction import Decisions, with_fixed_status
 from ...models.run import relative_gap
 from ...models.system_program import SystemProgram
@@ -16,18 +16,6 @@ WIDTHS = (80, 200, 400)
 # A wider step takes several times as long, and below this gap it has little left to find.
 GAP_WORTH_WIDENING = 5e-3
 _ACCURACY = 1e-4
-# Here HiGHS is to find a schedule and prove nothing, so it gets few nodes and few cuts.
-_OPTIONS = {
-    "mip_max_nodes": 10,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_detect_symmetry": False,
-    "mip_find_analytic_centre": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pool_soft_limit": 1,
-    "mip_pscost_minreliable": 0,
-}
 
 
 def settle_by_milp(parts: Decomposition, seeds: list[Array]) -> None:
@@ -57,7 +45,7 @@ def _solve(parts: Decomposition, allowed: Decisions) -> None:
     run = parts.run
     system = SystemModel(with_fixed_status(parts.problem, allowed), run, _ACCURACY)
     system.add_limits(parts.relaxation.binding_limits(parts.dual.best.multipliers))
-    program = SystemProgram(system, run, **_OPTIONS)
+    program = SystemProgram(system, run, **SEEKING)
     program.restrict(allowed)
 
     def is_enough(state: MipSolution, _: bool) -> bool:
