@@ -160,7 +160,7 @@ def listed(name: str, gap: float = suites.GAP) -> str:
     rows = [
         [
             f"`{case}`",
-            run["units"],
+            f"{run['units']:,}",
             f"`{run['method']}`",
             cell(run, gap),
             "-" if pd.isna(run["cost"]) else f"{run['cost']:,.0f}",

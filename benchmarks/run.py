@@ -16,10 +16,10 @@ def run_egret(python: str) -> None:
     script, folder = Path(__file__).with_name("egret_run.py"), suites.RUNS / "egret"
     folder.mkdir(parents=True, exist_ok=True)
     for name in suites.WITH_EGRET:
-        # The LP relaxation of a ferc case alone takes most of the time limit.
-        for ending, flags in [("json", []), ("lp.json", ["--relaxed"])][
-            : 1 if "ferc" in name else 2
-        ]:
+        variants = {"json": []}
+        if "ferc" not in name:  # whose LP relaxation alone takes most of the time limit
+            variants["lp.json"] = ["--relaxed"]
+        for ending, flags in variants.items():
             path = folder / f"{name.replace('/', '_')}.{ending}"
             if not path.exists():
                 limits = [

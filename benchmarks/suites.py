@@ -84,13 +84,14 @@ def grid(path: Path) -> dict[str, Any]:
     return plan([case, blind], ["bundle", "milp"], gap=5e-3)
 
 
+OTHER_RTS = [case for case in pglib("rts_gmlc") if case not in RTS]
 SUITES: dict[str, Callable[[], dict[str, Any]]] = {
     "bundle": lambda: plan(pglib("ca", "ferc", "rts_gmlc"), ["bundle"]),
     "milp": lambda: plan(LARGE, ["milp"]),
     "rts": lambda: plan(RTS, ["milp"]),
     "hybrid": lambda: plan(RTS, ["hybrid"]),
     # Only the costs and bounds of this suite are used, so its runs may share the machine.
-    "best": lambda: plan(pglib("rts_gmlc"), ["hybrid"], time_limit=40, threads=1) | {"workers": 2},
+    "best": lambda: plan(OTHER_RTS, ["hybrid"], time_limit=40, threads=1) | {"workers": 2},
     "alr": lambda: plan([RTS[2], LARGE[1], LARGE[2], "synthetic-week"], ["alr"], gap=1e-2),
     "growth": growth,
 }

@@ -1,5 +1,6 @@
 """The method `bundle`: solve the dual by cutting planes, then recover a schedule from it."""
 
+from ..models.collector import collector_paused
 from ..models.display import counted, percent
 from .dual.cutting_plane import CuttingPlanes
 from .parts import Decomposition
@@ -30,7 +31,8 @@ def solve_bundle(parts: Decomposition) -> None:
                 return
         recovery.restart()
         if not run.proven:
-            from .primal.small_milp import settle_by_milp
+            with collector_paused():
+                from .primal.small_milp import settle_by_milp
 
             mixture, everyone = planes.mixture(), 0 * planes.master.quantiles()
             extremes = [rounded(mixture, everyone + quantile) for quantile in (0.001, 0.999)]

@@ -14,12 +14,14 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from .arrays import Array
+from .collector import collector_paused
 from .errors import InputError
 from .highs import LpSolution, Program
 from .run import Run, Stopped
 
 
 class PyomoProgram(Program):
+    @collector_paused()
     def __init__(self, model: Any, run: Run, **options: Any) -> None:
         super().__init__(run, **options)
         self._column: dict[int, int] = {}

@@ -12,6 +12,7 @@ from typing import Any
 
 from .case import Case
 from .checker import Check, check_schedule
+from .collector import collector_paused
 from .schedule import Schedule
 
 Record = dict[str, Any]
@@ -130,7 +131,8 @@ class Run:
         """For loading libraries and the one-time compilation, which belong to no method."""
         began = time.perf_counter()
         try:
-            yield
+            with collector_paused():
+                yield
         finally:
             self.interrupt_at_once = False
             self._started += time.perf_counter() - began

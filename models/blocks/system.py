@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from ..collector import collector_paused
 from ..network import Limit
 from ..problem import Problem
 from ..run import Run
@@ -29,6 +30,7 @@ class SystemModel:
     `elastic` names the kinds of constraint that get a slack: short, surplus, reserve, line, cap.
     """
 
+    @collector_paused()
     def __init__(
         self,
         problem: Problem,
