@@ -14,7 +14,7 @@ from .comparison import Comparison, ProgressFor
 from .solve import solve
 from .tabular import Tabular
 
-GAP, TIME_LIMIT = 1e-4, 10.0
+GAP, TIME_LIMIT = 1e-4, 20.0
 SINGLE, BOTH, AFTERWARDS = "single node", "lines in commitment", "lines in dispatch only"
 AS_PRINTED, CONGESTED, EMISSIONS = "as printed", "congested", "emissions"
 # Section 5 of the paper.

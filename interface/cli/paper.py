@@ -10,7 +10,7 @@ def paper(
     out: TableOut = None,
     gap: Annotated[float | None, typer.Option(help="The gap to prove; 0.0001 by default.")] = None,
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds for each run; 10 by default.")
+        float | None, typer.Option(help="Seconds for each run; 20 by default.")
     ] = None,
     threads: Threads = None,
     as_json: Json = False,

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -163,5 +164,6 @@ def test_the_papers_table(tmp_path):
     independent = [741_641, 742_103, 742_103, 764_588, 765_765, 746_506]
     assert [row["alr_cost"] for row in rows] == pytest.approx(independent, rel=3e-3)
     assert all(row["milp_lower_bound"] <= row["alr_cost"] * 1.001 for row in rows)
-    assert "803,049" in ended.stderr
+    all_on = re.search(r"all day costs \$([\d,.]+\d)", ended.stderr)[1]
+    assert float(all_on.replace(",", "")) == pytest.approx(803_049, abs=1)
     assert (tmp_path / "paper.html").read_text(encoding="utf-8").count("<img") >= 10
