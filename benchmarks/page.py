@@ -170,6 +170,17 @@ def listed(name: str, gap: float = suites.GAP) -> str:
     return table(["Case", "Units", "Method", "Time, gap, memory", "Cost ($)"], rows)
 
 
+def grid() -> str:
+    both = runs("grid")
+    whole, blind = (both.loc[case] for case in both.index.unique())
+    least = blind["lower_bound"].max() / whole["cost"].min() - 1
+    most = blind["cost"].min() / whole["lower_bound"].max() - 1
+    return (
+        f"{listed('grid', 5e-3)}\n\n"
+        f"That commitment costs between {least:.2%} and {most:.2%} more than the optimum."
+    )
+
+
 def paper() -> str:
     rows = []
     for case, part in pd.read_json(suites.RUNS / "paper.json").groupby("case", sort=False):
@@ -233,7 +244,7 @@ TABLES: dict[str, Callable[[], str]] = {
     **{make.__name__: make for make in (headline, bounds, families, reference, hybrid, rts, paper)},
     "alr": lambda: listed("alr", 1e-2),
     "growth": lambda: listed("growth"),
-    "grid": lambda: listed("grid", 5e-3),
+    "grid": grid,
 }
 
 
