@@ -36,7 +36,7 @@ def extended(case: ucgap.Case, periods: int) -> ucgap.Case:
 def _with_series(case: ucgap.Case, change: Callable[[Any], Any]) -> ucgap.Case:
     plants = [
         plant | {field: change(plant[field]) for field in ("min_mw", "max_mw")}
-        for plant in case.to_dict()["renewables"]
+        for plant in case.to_dict().get("renewables", [])
     ]
     return case.with_fields(
         demand_mw=change(case.demand_mw), reserve_mw=change(case.reserve_mw), renewables=plants

@@ -57,7 +57,7 @@ def priority(problem: Problem, settings: Settings, account: Account) -> None:
 
 
 def bundle(problem: Problem, settings: Settings, account: Account) -> None:
-    cuts(problem, replace(settings, passes_of_cuts=0), account)
+    cuts(problem, replace(settings, has_cuts=False), account)
 
 
 def cuts(problem: Problem, settings: Settings, account: Account) -> None:

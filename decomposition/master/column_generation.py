@@ -39,6 +39,7 @@ class Goal(NamedTuple):
 
     tolerance: float  # as a share of the dual optimum
     work: float
+    work_if_stalled: float = np.inf
 
 
 class ColumnGeneration:
@@ -74,13 +75,22 @@ class ColumnGeneration:
 
     def maximise(self, goal: Goal, until_proven: bool = False) -> None:
         run, settings, self._tolerance = self.dual.run, self._settings, goal.tolerance
+        values = [-np.inf] * 3 + [self.dual.best.value]
         while not self.is_solved and self.steps < settings.most_steps and self._work < goal.work:
             is_over = run.has_used(settings.share_of_time) or (until_proven and run.proven)
-            if self.solution and is_over:
+            is_dear = self._work >= goal.work_if_stalled
+            if self.solution and (is_over or (is_dear and self._has_stalled(values))):
                 break
             self._step()
             self._work += self.master.entries * len(self.master.coupled_rows)
+            values.append(self.dual.best.value)
             run.log()
+
+    def _has_stalled(self, values: list[float]) -> bool:
+        """Three steps together gained less than the tolerance, and the master promises little."""
+        assert self.solution is not None
+        promised = relative_gap(self.solution.objective, values[-1])
+        return max(relative_gap(values[-1], values[-4]), promised / 5) < self._tolerance
 
     def _step(self) -> None:
         master, relaxation, settings = self.master, self._relaxation, self._settings

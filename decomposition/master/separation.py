@@ -40,7 +40,7 @@ class Separation:
         self.rounds, self._work, self._is_spent = 0, 0.0, False
 
     def tighten(self) -> None:
-        """A further call goes on only where the last ran out of work."""
+        """A further call goes on, unless the last ran out of cuts."""
         if self._is_spent:
             return
         run, settings, knapsacks = (
@@ -55,6 +55,7 @@ class Separation:
             generation, dual = self.generation, self.generation.dual
             activity, multipliers = generation.activity(), dual.best.multipliers
             if not add_cuts(self.cuts, knapsacks, dual.relaxation, activity, multipliers):
+                self._is_spent = generation.is_solved
                 break
             generation.distance = np.inf
             generation.maximise(goal, until_proven=True)
@@ -63,7 +64,6 @@ class Separation:
                 break
             if (idle := self._idle()).sum() >= settings.idle_worth_dropping:
                 self.generation = generation.with_rows(~idle)
-        self._is_spent = self.generation.is_solved
 
     def _has_stalled(self, bounds: list[float]) -> bool:
         run, settings, gain = self._run, self._settings, bounds[-1] - bounds[0]

@@ -2,16 +2,18 @@
 
 import contextlib
 import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from ...models.common.arrays import Commitment
-from ...models.runs.run import Stopped
+from ...models.runs.run import Run, Stopped
 from ..dispatch.choice import choose_dispatch
 from ..dual.function import DualFunction
 from ..relaxation.lagrangian import Relaxation
 from ..subproblem.subproblems import Subproblems
 from .parts import Parts
+
+Start = Callable[[Run], Commitment]  # it is found in the partner's thread, and on its clock
 
 
 class Partner:
@@ -29,7 +31,7 @@ class Partner:
         self.found: Commitment | None = None
 
     @contextlib.contextmanager
-    def descending(self, guide: DualFunction, on: Commitment) -> Iterator[None]:
+    def descending(self, guide: DualFunction, start: Start) -> Iterator[None]:
         """Afterwards `found` is its local optimum, unless the work within proved the gap."""
         whole, run, dual, self.found = self._whole, self._run, copy.copy(guide), None
         dual.run, dual.subproblems, run.bound, run.dispatches, run.sweeps = (
@@ -40,18 +42,19 @@ class Partner:
             0,
         )
         with ThreadPoolExecutor(1) as pool:
-            begun = pool.submit(self._descend, dual, on) if whole.threads > 1 else None
+            begun = pool.submit(self._descend, dual, start) if whole.threads > 1 else None
             try:
                 yield
                 if not whole.proven:
-                    self.found = begun.result() if begun else self._descend(dual, on)
+                    self.found = begun.result() if begun else self._descend(dual, start)
                     whole.add_work_of(run)
             finally:
                 run.interrupted = True
         run.interrupted = False
 
-    def _descend(self, dual: DualFunction, on: Commitment) -> Commitment | None:
+    def _descend(self, dual: DualFunction, start: Start) -> Commitment | None:
         with contextlib.suppress(Stopped):
+            on = start(self._run)
             if (search := self._search.start(dual, self._dispatch, on)) and search.repair():
                 search.improve(0.98 * self._run.target_gap)
                 return search.on

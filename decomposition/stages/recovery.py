@@ -18,6 +18,7 @@ from ..heuristics.rounding import quantiles, rounded, undecided
 from ..master.column_generation import ColumnGeneration
 from ..master.separation import Separation
 from ..rules.departures import with_growing_penalty
+from .annealing import Annealing
 from .partner import Partner
 from .parts import Parts
 
@@ -44,16 +45,25 @@ class Recovery:
             partial(plain.maximise, goal) for goal in (settings.first_dual, settings.fine_dual)
         )
         try:
-            run.until_proven({"dual": first, "rounding": self.round})
+            rounding = {"annealing": self.anneal} if settings.anneals else {"rounding": self.round}
+            run.until_proven({"dual": first} | rounding)
             if plain.distance > settings.fine_dual.tolerance:
-                run.until_proven({"finer dual": fine, "finer rounding": self.round_again})
+                run.until_proven({"finer dual": fine})
+                if settings.is_small:
+                    run.until_proven({"finer rounding": self.round})
             yield
         finally:
             self._report()
 
     def cut_and_round(self) -> None:
-        stages = {"cuts": self._tighten, "tight rounding": self.round_again}
-        self._run.while_paying(stages, self.parts.settings.passes_of_cuts)
+        """Work on the bound and on the cost in turn, for as long as each pays."""
+        settings = self.parts.settings
+        stages = {"cuts": self._tighten} if settings.has_cuts else {}
+        if settings.anneals:
+            stages["annealing"] = self.anneal
+        elif settings.has_cuts or not settings.is_small:
+            stages["tight rounding" if settings.has_cuts else "finer rounding"] = self.round_again
+        self._run.while_paying(stages, settings.passes)
 
     def _tighten(self) -> None:
         run, separation, before = self._run, self.separation, self._run.bound
@@ -80,7 +90,8 @@ class Recovery:
         shifts[0] *= generation.solution is self._rounded
         one, other = (rounded(combination, (quantiles(group) + shift) % 1) for shift in shifts)
         self._rounded, optima = generation.solution, [run.schedule.on if run.schedule else None]
-        with self._partner.descending(generation.dual, other):
+        start = self._annealing.start_from(other) if settings.anneals_starts else lambda _: other
+        with self._partner.descending(generation.dual, start):
             optima.append(self.descend(one))
         optima.append(self._partner.found)
         found = [on for on in optima if on is not None]
@@ -92,6 +103,21 @@ class Recovery:
     @cached_property
     def _partner(self) -> Partner:
         return Partner(self.parts)
+
+    def anneal(self) -> None:
+        """Its model is exact here, so a descent is needed only to repair what it left short."""
+        run, generation = self._run, self.separation.generation
+        combination = generation.combination()
+        self._details["undecided_commitments"] = undecided(combination)
+        on = self._annealing.improved(rounded(combination, quantiles(generation.master.group)))
+        if run.offer(self.parts.dispatch.finish(on)) is not None:
+            run.log()
+        else:
+            self.descend(on)
+
+    @cached_property
+    def _annealing(self) -> Annealing:
+        return Annealing(self.parts)
 
     def restart(self) -> None:
         """Descend from the augmented iteration, at the best multipliers and at the first."""

@@ -15,6 +15,7 @@ from ..branching.search import Branching
 from ..dispatch.base import DispatchSettings
 from ..dual.iteration import Stopping
 from ..dual.sign_steps import SignSteps
+from ..heuristics.annealing.settings import Cooling, share_not_modelled
 from ..heuristics.local_search import Search
 from ..heuristics.starts import Starts
 from ..heuristics.sub_mip import SubMip
@@ -24,6 +25,10 @@ from ..master.separation import CutRounds
 # Unit-periods up to which a whole method takes a second or two, so that short cuts do not pay.
 # The 73 units of rts_gmlc over 48 hours are just inside.
 SMALL_FLEET = 4000
+# Periods past which annealing is the quicker way to a first schedule.
+LONG_HORIZON = 96
+_FEW_RAMPS = 0.1  # as a share of the units; on ferc, with half, annealing misleads
+_QUICK_WORK = 2e8  # of a master: a second or two
 
 
 @dataclass(frozen=True)
@@ -49,13 +54,17 @@ class Settings:
     # for convex-hull prices; its work only ends a slow dual.
     first_dual: Goal = Goal(1e-6, 1.5e9)
     fine_dual: Goal = Goal(1e-6, 6e9)
-    passes_of_cuts: int = 1
+    has_cuts: bool = True
+    passes: int = 1  # of cuts and rounding
+    anneals: bool = False  # in place of every rounding
+    anneals_starts: bool = False
     settles_for: float = 0.0  # a gap at which the dearest searches are left out
     box_step: BoxStep = BoxStep()
     cut_rounds: CutRounds = CutRounds()
     dispatch: DispatchSettings = DispatchSettings()
     search: Search = Search()
     starts: Starts = Starts()
+    cooling: Cooling = Cooling()
     sub_mip: SubMip = SubMip()
     branching: Branching = Branching()
 
@@ -86,16 +95,18 @@ class Settings:
         return settings if size <= SMALL_FLEET else settings._for_a_large_fleet(options, problem)
 
     def _for_a_large_fleet(self, options: Options, problem: Problem) -> Self:
-        first = self.first_dual
+        first, share_with_ramps = self.first_dual, share_not_modelled(problem)
         if not options.dual_tolerance:
-            # With products, a large master slows down long before it is solved.
-            work = 2e8 if problem.case.reserves else first.work
-            first = Goal(max(min(options.gap / 10, 1e-3), first.tolerance), work)
+            # With products or scenarios, a large master slows down long before it is solved.
+            work = _QUICK_WORK if problem.case.reserves else first.work
+            first = Goal(max(min(options.gap / 10, 1e-3), first.tolerance), work, _QUICK_WORK)
         return replace(
             self,
             is_small=False,
+            anneals=problem.horizon > LONG_HORIZON and share_with_ramps == 0,
+            anneals_starts=share_with_ramps <= _FEW_RAMPS,
             first_dual=first,
-            passes_of_cuts=6,  # on ca a pass takes seconds, and any MILP that follows minutes
+            passes=6,  # on ca a pass takes seconds, and any MILP that follows minutes
             dispatch=replace(
                 self.dispatch,
                 nodes_to_finish=self.dispatch.nodes_to_estimate,

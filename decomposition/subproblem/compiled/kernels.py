@@ -16,9 +16,10 @@ widened = cast(Callable[[int], int], np.int64)
 
 
 @cache
-def _digest_of_the_helpers() -> str:
+def _digest_of_the_helpers(own_folder: Path) -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parents[1] / "relaxation" / "responses.py"]
+    sources = sorted({*folder.glob("*.py"), *own_folder.glob("*.py")})
+    sources.append(folder.parents[1] / "relaxation" / "responses.py")
     return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:8]
 
 
@@ -29,7 +30,9 @@ def kernel(function: Function) -> Function:
     callers hand it all the memory that it uses.
     """
     # numba's cache notices a change only in the kernel's own file, so its name holds the rest.
-    function.__qualname__ += f"_{_digest_of_the_helpers()}"
+    function.__qualname__ += (
+        f"_{_digest_of_the_helpers(Path(function.__code__.co_filename).parent)}"
+    )
     options = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))

@@ -11,58 +11,76 @@ from .workspace import Functions, Graph, Units
 
 
 @helper
-def _fill_runs(unit: Row, status: Array, work: Functions, graph: Graph) -> None:
-    """Cost every run as if there were no ramps: exact for most units, and never too high."""
-    periods, alone = len(status), graph.alone
-    for t in range(periods):
-        for is_first in range(2):
-            for is_last in range(2):
-                cost = 0.0
-                for first in range(0, len(work.stage), periods):
-                    cost += best_alone(unit, work, first, t, is_first > 0, t + is_last, periods)[1]
-                alone[t, is_first, is_last] = cost
-    for start in range(periods):
-        graph.is_exact[start] = not unit["ramps_bind"]
-        is_carried = start == 0 and unit["initially_on"]
-        first_stop = 0 if is_carried else min(start + unit["min_up"], periods)  # eq. 5
-        so_far = 0.0
-        for t in range(start, periods):
-            if status[t] == 0:
-                so_far = np.inf
-            is_first = int(t == start)
-            graph.run[start, t + 1] = (
-                so_far + alone[t, is_first, 1] if t + 1 >= first_stop else np.inf
-            )
-            so_far += alone[t, is_first, 0]
+def _alone(unit: Row, work: Functions, graph: Graph, t: int, is_first: int, is_last: int) -> float:
+    """A period's cost in all scenarios, with no ramp to heed. It is worked out once, if at all."""
+    cost, horizon = graph.alone[t, is_first, is_last], len(graph.alone)
+    if np.isnan(cost):
+        cost = 0.0
+        for first in range(0, len(work.stage), horizon):
+            cost += best_alone(unit, work, first, t, is_first > 0, t + is_last, horizon)[1]
+        graph.alone[t, is_first, is_last] = cost
+    return float(cost)
+
+
+@helper
+def _fill_runs(unit: Row, status: Array, graph: Graph, start: int) -> None:
+    """Cost the runs from `start` without ramps: exact for most units, and never too high."""
+    horizon, so_far = len(status), 0.0
+    is_carried = start == 0 and unit["initially_on"]
+    first_stop = 0 if is_carried else min(start + unit["min_up"], horizon)  # eq. 5
+    for t in range(start, horizon):
+        if status[t] == 0:
+            so_far = np.inf
+        is_first = int(t == start)
+        ended = so_far + graph.alone[t, is_first, 1]
+        graph.run[start, t + 1] = ended if t + 1 >= first_stop else np.inf
+        so_far += graph.alone[t, is_first, 0]
+
+
+@helper
+def _rest_cost(units: Units, i: int, signal: Signal, stop: int, start: int) -> float:
+    """Of being off from `stop` until `start`, whatever the unit's fixed status."""
+    unit, horizon = units.limits[i], units.status.shape[1]
+    is_carried = stop == 0 and not unit["initially_on"]
+    if stop == start and not is_carried:
+        return 0.0  # on since before the horizon, or until its end
+    cost = 0.0 if is_carried else unit["shutdown_cost"] - signal.stop[i, stop]
+    if start == horizon:
+        return float(cost)
+    if not is_carried and start - stop < unit["min_down"]:  # eq. 6
+        return np.inf
+    return float(cost + start_cost(units, i, signal, start, -1 if is_carried else stop))
 
 
 @helper
 def _fill_rests(units: Units, i: int, signal: Signal, rest: Array) -> None:
-    unit, periods = units.limits[i], units.status.shape[1]
-    for stop in range(periods):
-        is_carried = stop == 0 and not unit["initially_on"]
-        cost = 0.0 if is_carried else unit["shutdown_cost"] - signal.stop[i, stop]
-        for start in range(stop + 1, periods + 1):
-            if units.status[i, start - 1] == 1:
-                cost = np.inf
-            if start == periods:
-                rest[stop, start] = cost
-            elif is_carried:
-                rest[stop, start] = cost + start_cost(units, i, signal, start, widened(-1))
-            elif start - stop >= unit["min_down"]:  # eq. 6
-                rest[stop, start] = cost + start_cost(units, i, signal, start, stop)
-            else:
-                rest[stop, start] = np.inf
-    rest[0, 0] = (
-        0.0 if unit["initially_on"] else start_cost(units, i, signal, widened(0), widened(-1))
-    )
-    rest[periods, periods] = 0.0
+    horizon = units.status.shape[1]
+    for stop in range(horizon):
+        may_rest = True
+        for start in range(stop + 1, horizon + 1):
+            may_rest &= units.status[i, start - 1] != 1
+            rest[stop, start] = _rest_cost(units, i, signal, stop, start) if may_rest else np.inf
+    rest[0, 0], rest[horizon, horizon] = _rest_cost(units, i, signal, widened(0), widened(0)), 0.0
+
+
+@helper
+def _begin(units: Units, i: int, signal: Signal, work: Functions, graph: Graph) -> None:
+    price_stages(units, i, signal, work)
+    for t in range(len(graph.alone)):
+        graph.is_exact[t] = not units.limits[i]["ramps_bind"]
+        for ends in range(4):
+            graph.alone[t, ends // 2, ends % 2] = np.nan
 
 
 @helper
 def _build(units: Units, i: int, signal: Signal, work: Functions, graph: Graph) -> None:
-    price_stages(units, i, signal, work)
-    _fill_runs(units.limits[i], units.status[i], work, graph)
+    unit, horizon = units.limits[i], len(graph.alone)
+    _begin(units, i, signal, work, graph)
+    for t in range(horizon):
+        for ends in range(4):
+            _alone(unit, work, graph, t, ends // 2, ends % 2)
+    for start in range(horizon):
+        _fill_runs(unit, units.status[i], graph, start)
     _fill_rests(units, i, signal, graph.rest)
 
 
@@ -137,21 +155,41 @@ def best_schedules(
 
 
 @helper
-def _path_length(unit: Row, on: Commitment, work: Functions, graph: Graph) -> float:
-    periods, length, stop = len(on), 0.0, 0
+def _run_cost(unit: Row, work: Functions, graph: Graph, start: int, stop: int) -> float:
+    horizon, cost = len(graph.alone), 0.0
+    if stop < min(start + unit["min_up"], horizon) and not (start == 0 and unit["initially_on"]):
+        return np.inf
+    if not unit["ramps_bind"]:
+        for t in range(start, stop):
+            cost += _alone(unit, work, graph, t, int(t == start), int(t + 1 == stop))
+        return cost
+    if not graph.is_exact[start]:
+        for end in range(start + 1, horizon + 1):
+            graph.run[start, end] = 0.0
+        _make_exact(unit, start, work, graph)
+    return float(graph.run[start, stop])
+
+
+@helper
+def _path_length(
+    units: Units, i: int, signal: Signal, on: Commitment, work: Functions, graph: Graph
+) -> float:
+    """It builds no table of runs, and so takes time in proportion to the horizon."""
+    horizon, length, stop = len(on), 0.0, widened(0)
+    for t in range(horizon):
+        if units.status[i, t] == (not on[t]):
+            return np.inf
     while True:
         start = stop
-        while start < periods and not on[start]:
+        while start < horizon and not on[start]:
             start += 1
-        length += graph.rest[stop, start]
-        if start == periods or length == np.inf:
+        length += _rest_cost(units, i, signal, stop, start)
+        if start == horizon or length == np.inf:
             return float(length)
         stop = start
-        while stop < periods and on[stop]:
+        while stop < horizon and on[stop]:
             stop += 1
-        if graph.run[start, stop] < np.inf:
-            _make_exact(unit, start, work, graph)
-        length += graph.run[start, stop]
+        length += _run_cost(units.limits[i], work, graph, start, stop)
 
 
 @kernel
@@ -167,8 +205,8 @@ def price_commitments(
     """The least priced cost of unit `which[n]` under `on[n]`; infinite if that is forbidden."""
     for n in range(len(which)):
         if n == 0 or which[n] != which[n - 1]:
-            _build(units, which[n], signal, work, graph)
-        value[n] = _path_length(units.limits[which[n]], on[n], work, graph)
+            _begin(units, which[n], signal, work, graph)
+        value[n] = _path_length(units, which[n], signal, on[n], work, graph)
 
 
 @kernel

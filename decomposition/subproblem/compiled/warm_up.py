@@ -1,5 +1,6 @@
 """Compile the kernels, or load them from the cache, before a method's clock runs."""
 
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
@@ -29,8 +30,15 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
+def announcing_compilation(run: Run) -> AbstractContextManager[object]:
+    listening: AbstractContextManager[object] = event.install_listener(
+        "numba:compile", _Announcer(run)
+    )
+    return listening
+
+
 def compile_kernels(problem: Problem, run: Run) -> None:
-    with event.install_listener("numba:compile", _Announcer(run)):
+    with announcing_compilation(run):
         _call_every_kernel(1)
         if is_long(problem):
             _call_every_kernel(LONGEST_TABLE + 1)
