@@ -12,14 +12,14 @@ import numpy as np
 from ...models.common.arrays import Activity, Flags
 from ...models.runs.run import relative_gap
 from ...models.solvers.highs import LpSolution
+from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
-from ..dual.sign_steps import SignSteps
 from .restricted_master import ConvexCombination, RestrictedMaster
 
 
 @dataclass(frozen=True)
 class BoxStep:
-    warm_start: SignSteps = SignSteps()
+    warm_start: AdaptiveSteps = AdaptiveSteps()
     first_radius: float = 0.02  # for each multiplier, as a share of the typical price
     least_radius: float = 0.004
     growth: float = 2.0

@@ -25,7 +25,7 @@ def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Ite
     if not (settings.is_small or settings.start_multipliers):
         settings.box_step.warm_start.take(dual, settings.stopping.most_sweeps / 2, stage="start")
         dual.run.notes.append(
-            f"Step 1 took {counted(round(dual.run.sweeps) - 1, 'sign step')} from the priority "
+            f"Step 1 took {counted(round(dual.run.sweeps) - 1, 'adaptive step')} from the priority "
             f"list's prices, which alone prove {money(dual.best.value)}."
         )
     stepping = WithStep(rule, settings.own_step) if settings.own_step else rule

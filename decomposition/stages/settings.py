@@ -14,7 +14,6 @@ from ...models.runs.options import Options
 from ..branching.search import Branching
 from ..dispatch.base import DispatchSettings
 from ..dual.iteration import Stopping
-from ..dual.sign_steps import SignSteps
 from ..heuristics.annealing.settings import Cooling, share_not_modelled
 from ..heuristics.local_search import Search
 from ..heuristics.starts import Starts
@@ -90,7 +89,7 @@ class Settings:
         )
         if problem.case.reserves:
             # The prices of products and of reserve hold each other back, and travel far together.
-            box_step = BoxStep(SignSteps(most_steps=60, last_share=0), steps_at_an_edge=3)
+            box_step = BoxStep(steps_at_an_edge=3)
             settings = replace(settings, box_step=box_step)
         return settings if size <= SMALL_FLEET else settings._for_a_large_fleet(options, problem)
 

@@ -34,7 +34,7 @@ class Annealer:
             self._cool(*self._chain(dual.best.responses.on, 0), slice(0), 1.0, 1.0)
 
     def anneal(self, run: Run, gap: float, on: Commitment, seed: int) -> Annealed:
-        """One chain: the whole horizon, then each stretch, as hot as suits a search within `gap`."""
+        """One chain: the whole horizon, then each stretch, as hot as suits `gap`."""
         settings, horizon, chance = self._settings, on.shape[1], np.random.default_rng(seed)
         model, chain = self._chain(on, seed)
         gap_of_a_period = gap * max(abs(self._dual.best.value), 1.0) / horizon

@@ -1,0 +1,61 @@
+"""Cheap first steps of dual ascent, with a step length for each multiplier.
+
+The direction is Adam's (Kingma and Ba, 2015): a running mean of the violations, over their running
+size. That follows the valleys in which energy and reserve prices trade off. The length is adapted
+as in delta-bar-delta (Jacobs, 1988), so that one price can travel far while the others settle.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.runs.run import relative_gap
+from ..relaxation.responses import Responses
+from .function import DualFunction
+
+
+@dataclass(frozen=True)
+class AdaptiveSteps:
+    most_steps: int = 60
+    first_step: float = 0.1  # as a share of the typical price
+    growth: float = 1.2  # while a violation agrees with its mean
+    shrinkage: float = 0.75
+    memory_of_mean: float = 0.7
+    memory_of_size: float = 0.8
+    patience: int = 5
+    least_gain: float = 3e-4  # in so many steps, as a share of the bound
+    share_of_time: float = 0.35
+
+    def take(
+        self, dual: DualFunction, most_sweeps: float = np.inf, **labels: str
+    ) -> list[Responses]:
+        """Returns the last three responses, which lie on both sides of the optimum."""
+        relaxation, point, run = dual.relaxation, dual.best, dual.run
+        step = np.full(len(relaxation.rows), self.first_step * relaxation.price_scale)
+        mean, square = np.zeros((2, len(step)))
+        keep, responses, values = self.memory_of_mean, [point.responses], list[float]()
+        for number in range(1, self.most_steps + 1):
+            multipliers = relaxation.padded(point.multipliers)
+            activity = relaxation.activity(point.responses, relaxation.best_continuous(multipliers))
+            slope = relaxation.useful(relaxation.violation(activity), multipliers)
+            is_over = run.has_used(self.share_of_time) or run.sweeps >= most_sweeps
+            if is_over or not slope.any() or self._has_stalled(values):
+                break
+            step *= np.select(
+                [slope * mean > 0, slope * mean < 0], [self.growth, self.shrinkage], 1
+            )
+            mean = keep * mean + (1 - keep) * slope
+            square = self.memory_of_size * square + (1 - self.memory_of_size) * slope**2
+            ahead = (keep * mean + (1 - keep) * slope) / (1 - keep ** (number + 1))
+            size = np.sqrt(square / (1 - self.memory_of_size**number)) + 1e-9
+            point = dual(relaxation.projected(multipliers + step * ahead / size))
+            responses, values = [*responses[-2:], point.responses], [*values, point.value]
+            run.log(**labels)
+        return responses
+
+    def _has_stalled(self, values: list[float]) -> bool:
+        """The first steps can lose much and then win it back, so their mean is what must rise."""
+        if len(values) < 2 * self.patience:
+            return False
+        before, lately = np.reshape(values[-2 * self.patience :], (2, -1)).mean(axis=1)
+        return relative_gap(max(before, lately), min(before, lately)) < self.least_gain
