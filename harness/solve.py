@@ -9,6 +9,7 @@ from ..decomposition.stages.settings import Settings
 from ..models.case.case import Case
 from ..models.case.components import Unit
 from ..models.common.errors import InputError, Refused, suggestion
+from ..models.common.garbage_collection import garbage_collection_paused
 from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, quick_findings
 from ..models.runs.account import Account
@@ -34,7 +35,9 @@ def _cost_of_a_mwh(unit: Unit) -> float:
     return abs(unit.full_load_price) + switching / (unit.most_mw or 1.0)
 
 
-def problem_of(case: Case, options: Options) -> Problem:
+def problem_of(
+    case: Case, options: Options, check_clock: Callable[[], None] = lambda: None
+) -> Problem:
     given, names = options.unit_constraints, [unit.name for unit in case.units]
     by_name = dict.fromkeys(names, given) if callable(given) else given or {}
     for name in by_name.keys() - set(names):
@@ -47,7 +50,8 @@ def problem_of(case: Case, options: Options) -> Problem:
             "with; scale the costs up, by giving them in a smaller unit of money"
         )
     functions = {index: by_name[name] for index, name in enumerate(names) if name in by_name}
-    return replace(Problem.of(case), unit_constraints=functions)
+    with garbage_collection_paused():
+        return replace(Problem.of(case, None, check_clock), unit_constraints=functions)
 
 
 def solve(
@@ -80,7 +84,7 @@ def solve(
     stopped_by = None
     with run.catching_interrupts(), scheduler_released():
         try:
-            _solve_or_diagnose(problem_of(case, options), chosen, options, account)
+            _solve_or_diagnose(problem_of(case, options, run.check_clock), chosen, options, account)
         except (Stopped, KeyboardInterrupt) as stop:
             run.interrupted |= isinstance(stop, KeyboardInterrupt)
             run.was_stopped = True

@@ -31,12 +31,19 @@ class AdaptiveSteps:
     ) -> list[Responses]:
         """Returns the last three responses, which lie on both sides of the optimum."""
         relaxation, point, run = dual.relaxation, dual.best, dual.run
-        step = np.full(len(relaxation.rows), self.first_step * relaxation.price_scale)
-        mean, square = np.zeros((2, len(step)))
+        first = self.first_step * relaxation.price_scale
+        step, mean, square = np.zeros((3, 0))
         keep, responses, values = self.memory_of_mean, [point.responses], list[float]()
+        usual = np.zeros(relaxation.layout.size)
         for number in range(1, self.most_steps + 1):
-            multipliers = relaxation.padded(point.multipliers)
-            activity = relaxation.activity(point.responses, relaxation.best_continuous(multipliers))
+            continuous = relaxation.best_continuous(point.multipliers)
+            activity = relaxation.activity(point.responses, continuous)
+            # One answer swings too much to say which limits bind, but their mean does not.
+            usual = keep * usual + (1 - keep) * activity
+            if number > self.patience and number % self.patience == 0:
+                relaxation.add_violated_rows(usual / (1 - keep**number))
+            step = np.append(step, np.full(len(relaxation.rows) - len(step), first))
+            multipliers, mean, square = map(relaxation.padded, (point.multipliers, mean, square))
             slope = relaxation.useful(relaxation.violation(activity), multipliers)
             is_over = run.has_used(self.share_of_time) or run.sweeps >= most_sweeps
             if is_over or not slope.any() or self._has_stalled(values):

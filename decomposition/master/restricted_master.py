@@ -39,7 +39,7 @@ class RestrictedMaster(CoupledProgram):
     def __init__(
         self, relaxation: Relaxation, first_identical: Indices, base: Responses, run: Run
     ) -> None:
-        super().__init__(relaxation, run, presolve="off", simplex_strategy=PRIMAL_SIMPLEX)
+        super().__init__(relaxation, run, presolve="off")
         self._first_identical, self._base_responses = first_identical, base
         self._base_parts = relaxation.layout.unit_parts(base)
         self.group = _groups(first_identical, full_load_cost(relaxation.problem))
@@ -48,6 +48,12 @@ class RestrictedMaster(CoupledProgram):
         self._batches: list[_Batch] = []
         nothing_else = np.zeros(len(relaxation.in_master))
         self.set_base(relaxation.activity(base, nothing_else), float(base.cost.sum()))
+
+    def solve_lp(self) -> LpSolution | None:
+        """The dual simplex is the quicker from nothing, and the primal after new columns."""
+        solution = super().solve_lp()
+        self.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+        return solution
 
     def _changes(self, parts: list[Part]) -> Any:
         """Each group's activity less its base, in the last parts of the layout."""
@@ -106,6 +112,7 @@ class RestrictedMaster(CoupledProgram):
         for batch, theirs in zip(master._batches, carried, strict=True):
             columns[batch.columns] = theirs
         master.take_basis_of(self, columns, rows)
+        master.set_options(simplex_strategy=PRIMAL_SIMPLEX)
         return master
 
     def combination(self, solution: LpSolution) -> ConvexCombination:

@@ -97,7 +97,7 @@ class Settings:
         first, share_with_ramps = self.first_dual, share_not_modelled(problem)
         if not options.dual_tolerance:
             # With products or scenarios, a large master slows down long before it is solved.
-            work = _QUICK_WORK if problem.case.reserves else first.work
+            work = _QUICK_WORK / 5 if problem.case.reserves else first.work
             first = Goal(max(min(options.gap / 10, 1e-3), first.tolerance), work, _QUICK_WORK)
         return replace(
             self,

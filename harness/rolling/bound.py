@@ -17,8 +17,9 @@ from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.options import Options
 
-# The windows' multipliers are near the optimum, so their first steps are a tenth of the usual.
-_FIRST_STEP_FROM_WINDOWS = 0.005
+# The windows' multipliers are near the optimum, so their first steps are a fifth of the usual.
+_FIRST_STEP_FROM_WINDOWS = 0.02
+_LEAST_GAIN = 5e-5  # finer than usual, since no master follows
 
 
 def bound_whole_horizon(
@@ -30,7 +31,7 @@ def bound_whole_horizon(
         return
     joined = _end_to_end(windows, problem.horizon)
     whole = replace(Settings.of(options, problem), start_multipliers=joined, in_pyomo=False)
-    steps = replace(whole.box_step.warm_start, share_of_time=1.0)
+    steps = replace(whole.box_step.warm_start, share_of_time=1.0, least_gain=_LEAST_GAIN)
     with run.grace():
         dual = dual_function(problem, whole, run)
     first = run.bound

@@ -1,7 +1,7 @@
 """The case's own constraints as sparse matrices, with a row for each side in each period."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,12 +49,14 @@ class Tallies:
         network: Network,
         demand: BusMw,
         probability: ByPeriod,
+        check_clock: Callable[[], None] = lambda: None,
     ) -> None:
         self.sides: list[Side] = []
         self._case, self._horizon, periods = case, case.periods, len(probability)
         first_column, widths = _columns(case, supply, periods) if constraints else ({}, {})
         found: dict[str, list[tuple[Indices, Indices, Array]]] = defaultdict(list)
         for constraint in constraints:
+            check_clock()
             period = np.arange(periods).reshape(-1, self._horizon)[:, constraint.window]
             for sides in self._sides_of(constraint, period, probability):
                 rows = len(self.sides) + np.arange(len(sides)).reshape(len(period), -1)

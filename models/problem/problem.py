@@ -56,7 +56,9 @@ class Problem:
     unit_constraints: Mapping[int, UnitConstraint] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, case: Case, fleet: Fleet | None = None) -> Self:
+    def of(
+        cls, case: Case, fleet: Fleet | None = None, check_clock: Callable[[], None] = lambda: None
+    ) -> Self:
         horizon, hours = case.periods, case.period_minutes / 60
         probability = np.repeat(case.probabilities(), horizon)
         periods, demand = len(probability), np.hstack([c.bus_demand() for c in case.outcomes()])
@@ -83,7 +85,9 @@ class Problem:
             ),
             products=products,
             supply=supply,
-            tallies=Tallies(case, case.constraints, supply, network, demand, probability),
+            tallies=Tallies(
+                case, case.constraints, supply, network, demand, probability, check_clock
+            ),
             cap_window=np.tile(window, periods // horizon),
         )
 
