@@ -9,6 +9,7 @@ import exact
 import iteration
 import page
 import peers
+import speed
 import suites
 
 import ucgap
@@ -27,6 +28,8 @@ def main() -> None:
     parser.add_argument("--egret", metavar="PYTHON", help="the Python of an environment with Egret")
     parser.add_argument("--grid", type=Path, help="UnitCommitment.jl's case1354pegase file")
     parser.add_argument("--rts", type=Path, help="RTS-GMLC's folder RTS_Data")
+    parser.add_argument("--release", metavar="PYTHON", help="that of one with an earlier ucgap")
+    parser.add_argument("--sets", type=Path, help="a folder with or-library/ and tejada/")
     options = parser.parse_args()
     plans = suites.SUITES | {"pypsa": peers.run_pypsa}
     if options.grid:
@@ -38,6 +41,8 @@ def main() -> None:
     others["verify"] = exact.time_the_verifier
     if options.egret:
         others["egret"] = partial(peers.run_egret, options.egret)
+    if options.release:
+        others["speed"] = partial(speed.run, options.release, options.sets, options.rts)
     if unknown := set(options.suites) - {*plans, *others, "page"}:
         parser.error(f"no suite {', '.join(unknown)}; there are {', '.join([*plans, *others])}")
     suites.RUNS.mkdir(exist_ok=True)

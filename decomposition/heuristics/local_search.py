@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.common.tolerances import LEAST_GAIN
-from ...models.runs.run import Stopped, relative_gap
+from ...models.runs.run import Stopped, has_paid, relative_gap
 from ..dispatch.base import Dispatch, Dispatched
 from ..dual.function import DualFunction
 from .shortlist import Shortlist
@@ -21,6 +21,7 @@ class Search:
     """A trial is one dispatch."""
 
     trials: int = 500  # for one descent
+    patience: float = np.inf  # trials in which a descent must close enough of the gap to go on
     repair_trials: int = 600  # more would only make an infeasible case slower to report
     penalty_rises: int = 3
     most_moves: int = 4000  # on the shortlist
@@ -80,8 +81,13 @@ class LocalSearch:
     def improve(self, enough: float) -> None:
         """Move while that saves cost, until the gap is `enough`. A stop keeps what was gained."""
         most_trials = self.trials + self._settings.trials
+        judged_at, gap_then = self.trials, np.inf
         try:
-            while relative_gap(self.present.value, self._run.bound) > enough:
+            while (gap := relative_gap(self.present.value, self._run.bound)) > enough:
+                if self.trials >= judged_at + self._settings.patience:
+                    if not has_paid(gap_then, gap, enough):
+                        break
+                    judged_at, gap_then = self.trials, gap
                 if not self._step(most_trials, stay_feasible=True):
                     break
         except Stopped:

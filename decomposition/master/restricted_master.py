@@ -13,7 +13,7 @@ from scipy import sparse
 from ...models.common.arrays import Array, ByUnit, Commitment, Flags, Indices
 from ...models.common.tolerances import LP_DOLLARS
 from ...models.runs.run import Run
-from ...models.solvers.highs import PRIMAL_SIMPLEX, LpSolution
+from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, LpSolution
 from ..relaxation.activity import Part
 from ..relaxation.coupled_program import CoupledProgram
 from ..relaxation.lagrangian import Relaxation
@@ -80,6 +80,24 @@ class RestrictedMaster(CoupledProgram):
             own_rows = sparse.csc_array(ones, (self.rows, len(cost)))
             columns = self.add_activities(activity, cost, np.inf, own_rows)
             self._batches.append(_Batch(columns, groups, packed_on, activity, cost))
+
+    def keep_to(self, on: Commitment, units: Flags) -> None:
+        """Leave the groups of `units` only those columns whose commitment `on` gives a member."""
+        packed, base = np.packbits(on, axis=1), np.packbits(self._base_responses.on, axis=1)
+        for group in np.unique(self.group[units]).tolist():
+            members = np.flatnonzero(self.group == group)
+
+            def is_barred(theirs: Array, members: Indices = members) -> bool:
+                return not (theirs[members] == packed[members]).all(axis=1).any()
+
+            barred = [b.columns[b.groups == group] for b in self._batches if is_barred(b.packed_on)]
+            self.set_column_bounds(np.concatenate([members[:0], *barred]), 0, 0)
+            has_columns = any(
+                group in b.groups and not is_barred(b.packed_on) for b in self._batches
+            )
+            if is_barred(base) and has_columns:
+                self.set_row_bounds(self._convexity[[group]], 1, 1)
+        self.set_options(simplex_strategy=DUAL_SIMPLEX)
 
     def _on(self, batch: _Batch) -> Commitment:
         return np.unpackbits(batch.packed_on, axis=1, count=self.relaxation.problem.horizon) > 0

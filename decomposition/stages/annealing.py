@@ -39,8 +39,9 @@ class Annealing:
         """Chains from `fresh` and from the best schedule, side by side, and crossed with that."""
         run, (dual, dispatch, _, _), gap = self._run, self._parts, self._gap()
         best = [run.schedule.on] if run.schedule else []
+        enough = run.bound + 0.98 * run.target_gap * abs(run.bound)
         with ThreadPoolExecutor(run.threads) as pool:
-            anneal = partial(self._annealer.anneal, run, gap)
+            anneal = partial(self._annealer.anneal, run, gap, enough=enough)
             both = pool.map(anneal, [fresh, *(best or [fresh])], self._seeds)
             chains = sorted(both, key=lambda chain: chain.value)
         return reduce(partial(crossed, dual, dispatch), [*best, *(chain.on for chain in chains)])

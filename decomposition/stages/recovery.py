@@ -25,6 +25,7 @@ from .parts import Parts
 # Here the iteration only gives a start to repair. With a growing c and no other departure it ends a
 # little short of reserve, and such starts lead to cheaper schedules than those of `alr`.
 _RESTARTING = with_growing_penalty(1.05, first_penalty=0.2)
+_NOISE = 0.3  # the most that a quantile moves, as a share of the way to the next
 
 
 class Recovery:
@@ -81,16 +82,20 @@ class Recovery:
         self.descend(rounded(combination, quantiles(generation.master.group)))
 
     def round_again(self) -> None:
-        """For a large fleet: two descents side by side, crossed with the best schedule."""
+        """For a large fleet: a dive, two descents side by side, and their cross with the best."""
         run, generation, settings = self._run, self.separation.generation, self.parts.settings
         if settings.is_small or settings.in_pyomo or generation.dual.problem.needs_blocks:
             return self.round()
-        group, combination = generation.master.group, generation.combination()
-        shifts = self._chance.random((2, len(group)))[:, group]
-        shifts[0] *= generation.solution is self._rounded
-        one, other = (rounded(combination, (quantiles(group) + shift) % 1) for shift in shifts)
-        self._rounded, optima = generation.solution, [run.schedule.on if run.schedule else None]
-        start = self._annealing.start_from(other) if settings.anneals_starts else lambda _: other
+        group, best = generation.master.group, run.schedule.on if run.schedule else None
+        usual, shift = quantiles(group), self._chance.random(len(group))[group]
+        # A second dive from the same solution needs other quantiles, to come out differently.
+        noise = _NOISE * (2 * shift - 1) / np.bincount(group)[group]
+        one = settings.dive.round(
+            generation, usual + noise * (generation.solution is self._rounded)
+        )
+        self._rounded, optima = generation.solution, [best]
+        other = rounded(generation.combination(), (usual + shift) % 1)
+        start = self._annealing.start_from(one) if settings.anneals_starts else lambda _: other
         with self._partner.descending(generation.dual, start):
             optima.append(self.descend(one))
         optima.append(self._partner.found)

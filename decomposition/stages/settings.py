@@ -15,6 +15,7 @@ from ..branching.search import Branching
 from ..dispatch.base import DispatchSettings
 from ..dual.iteration import Stopping
 from ..heuristics.annealing.settings import Cooling, share_not_modelled
+from ..heuristics.diving import Dive
 from ..heuristics.local_search import Search
 from ..heuristics.starts import Starts
 from ..heuristics.sub_mip import SubMip
@@ -63,6 +64,7 @@ class Settings:
     dispatch: DispatchSettings = DispatchSettings()
     search: Search = Search()
     starts: Starts = Starts()
+    dive: Dive = Dive()
     cooling: Cooling = Cooling()
     sub_mip: SubMip = SubMip()
     branching: Branching = Branching()
@@ -105,6 +107,7 @@ class Settings:
             anneals=problem.horizon > LONG_HORIZON and share_with_ramps == 0,
             anneals_starts=share_with_ramps <= _FEW_RAMPS,
             first_dual=first,
+            search=replace(self.search, patience=15),
             passes=6,  # on ca a pass takes seconds, and any MILP that follows minutes
             dispatch=replace(
                 self.dispatch,

@@ -49,6 +49,11 @@ def relative_gap(cost: float, bound: float) -> float:
     return (cost - bound) / abs(cost) if cost else math.inf
 
 
+def has_paid(gap_before: float, gap: float, target: float) -> bool:
+    """The one rule of effort: work goes on while it closes enough of what is left to prove."""
+    return gap_before - gap >= SHARE_WORTH_REPEATING * (gap_before - target)
+
+
 def is_above(bound: float, cost: float) -> bool:
     """By more than the checker's tolerance on a schedule can explain."""
     return bound > cost + BOUND_SHARE * max(abs(cost), 1)
@@ -180,7 +185,7 @@ class Run:
                 before = self.gap
                 with self.stage(name):
                     work()
-                pays = before - self.gap >= SHARE_WORTH_REPEATING * (before - self.target_gap)
+                pays = has_paid(before, self.gap, self.target_gap)
                 failures[name] = 0 if pays else failures[name] + 1
 
     def end_stage(self) -> None:

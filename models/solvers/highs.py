@@ -96,6 +96,11 @@ class Program:
     def entries(self) -> int:
         return int(self._highs.getNumNz())
 
+    @property
+    def pivots(self) -> int:
+        """Of the last LP."""
+        return int(self._highs.getInfo().simplex_iteration_count)
+
     def get_options(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self._highs.getOptionValue(name)[1] for name in names}
 

@@ -33,8 +33,10 @@ class Annealer:
         with dual.run.off_the_clock(), announcing_compilation(dual.run):
             self._cool(*self._chain(dual.best.responses.on, 0), slice(0), 1.0, 1.0)
 
-    def anneal(self, run: Run, gap: float, on: Commitment, seed: int) -> Annealed:
-        """One chain: the whole horizon, then each stretch, as hot as suits `gap`."""
+    def anneal(
+        self, run: Run, gap: float, on: Commitment, seed: int, enough: float = -np.inf
+    ) -> Annealed:
+        """The whole horizon, then each stretch, as hot as suits `gap`, until it costs `enough`."""
         settings, horizon, chance = self._settings, on.shape[1], np.random.default_rng(seed)
         model, chain = self._chain(on, seed)
         gap_of_a_period = gap * max(abs(self._dual.best.value), 1.0) / horizon
@@ -46,6 +48,8 @@ class Annealer:
             cooled = self._cool(model, chain, hours, heat * gap_of_a_period, penalty)
             best = cooled if cooled.value < best.value else best
             chain.on[:] = best.on
+            if best.value <= enough:
+                break
         return best
 
     def _chain(self, on: Commitment, seed: int) -> tuple[MeritModel, Chain]:
