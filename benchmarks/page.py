@@ -13,6 +13,7 @@ import pandas as pd
 import peers
 import plot
 import suites
+import waiting
 from stored import cell, charged, result_of, runs, table
 
 import ucgap
@@ -65,24 +66,6 @@ def bounds() -> str:
         for case in suites.LARGE
     ]
     return table(["Cost / bound ($)", "`bundle`", "`milp`", "Egret"], rows)
-
-
-def families() -> str:
-    bundle, rows = runs("bundle"), []
-    for family in ("ca", "ferc"):
-        part = bundle[bundle.index.str.startswith(family)]
-        times = part["wall_seconds"]
-        proven = f"{(part['gap'] <= suites.GAP).sum()} of {len(part)}"
-        rows.append(
-            [
-                f"`{family}`",
-                proven,
-                f"{times.median():.1f} s",
-                f"{times.max():.1f} s",
-                f"{part['peak_mib'].max():.0f} MiB",
-            ]
-        )
-    return table(["Cases", "Proven to 0.1%", "Median time", "Longest", "Most memory"], rows)
 
 
 def tight() -> str:
@@ -233,14 +216,16 @@ def standings() -> str:
 
 
 TABLES: dict[str, Callable[[], str]] = {
-    **{make.__name__: make for make in (headline, bounds, families, tight, early, hybrid, rts)},
+    **{make.__name__: make for make in (headline, bounds, tight, early, hybrid, rts)},
     **{make.__name__: make for make in (own, paper, grid, pypsa)},
     "alr": partial(listed, "alr", gap=1e-2),
     "growth": partial(listed, "growth"),
-    "wider": partial(listed, "wider", "wider_milp"),
-    **{name: partial(listed, name, gap=1.0) for name in ("year", "rts_month", "rts_year")},
+    "wider": partial(listed, "wider_milp"),
+    **{name: partial(listed, name, gap=1.0) for name in ("year", "rts_month")},
     **{make.__name__: make for make in (departures, larger, standings)},
     **{make.__name__: make for make in (exact.exact, exact.left_open, exact.verify)},
+    **{make.__name__: make for make in (waiting.paired, waiting.multiples, waiting.sets)},
+    **{make.__name__: make for make in (waiting.families, waiting.other_waits, waiting.rts_year)},
 }
 
 

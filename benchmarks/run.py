@@ -34,8 +34,8 @@ def main() -> None:
     plans = suites.SUITES | {"pypsa": peers.run_pypsa}
     if options.grid:
         plans["grid"] = partial(suites.grid, options.grid)
-    for suite in (suites.rts_month, suites.rts_year) if options.rts else ():
-        plans[suite.__name__] = partial(suite, options.rts)
+    if options.rts:
+        plans["rts_month"] = partial(suites.rts_month, options.rts)
     others = {"paper": iteration.run_literature, "departures": iteration.run_departures}
     others |= {"own": iteration.run_larger, "standings": iteration.run_standings}
     others["verify"] = exact.time_the_verifier

@@ -52,13 +52,6 @@ def growth() -> Plan:
     return plan([base, *longer, cases.copied(base, 10)], ["bundle"])
 
 
-def wider() -> Plan:
-    base = _ferc()
-    return plan(
-        [base, cases.flexible(base), *(cases.uncertain(base, n) for n in (1, 10))], ["bundle"]
-    )
-
-
 def wider_milp() -> Plan:
     wide = [cases.flexible(_ferc()), cases.uncertain(_ferc(), 10)]
     return plan(wide, ["milp"], time_limit=SHORT_LIMIT)
@@ -74,11 +67,6 @@ def rts_month(folder: Path) -> Plan:
     return plan([month], ["bundle", "milp"], gap=2e-2, time_limit=3600, **ROLLING)
 
 
-def rts_year(folder: Path) -> Plan:
-    whole = ucgap.load(folder, start="2020-01-01", days=366).with_fields(name="RTS-GMLC, 2020")
-    return plan([whole], ["bundle"], gap=2e-2, time_limit=4 * 3600, **ROLLING)
-
-
 def grid(path: Path) -> Plan:
     """The 1,354-bus case, and the same with the commitment that ignoring its network gives."""
     case = ucgap.load(path).with_fields(name="case1354pegase")
@@ -89,7 +77,7 @@ def grid(path: Path) -> Plan:
 
 
 SUITES: dict[str, Callable[[], Plan]] = {
-    "bundle": lambda: plan(pglib("ca", "ferc", "rts_gmlc"), ["bundle"]),
+    "bundle": lambda: plan([*LARGE, *pglib("rts_gmlc")], ["bundle"]),
     "cuts": lambda: plan(pglib("rts_gmlc"), ["cuts"]),
     "hybrid": lambda: plan(RTS, ["hybrid"]),
     "tight": lambda: plan(CA, ["hybrid"], gap=TIGHT_GAP),
@@ -100,5 +88,5 @@ SUITES: dict[str, Callable[[], Plan]] = {
         [*pglib("rts_gmlc"), "synthetic-week"], ["branch"], gap=TIGHT_GAP, time_limit=15
     ),
     "alr": lambda: plan([RTS[3], LARGE[1], LARGE[2], "synthetic-week"], ["alr"], gap=1e-2),
-    **{suite.__name__: suite for suite in (growth, wider, wider_milp, year)},
+    **{suite.__name__: suite for suite in (growth, wider_milp, year)},
 }

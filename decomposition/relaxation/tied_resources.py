@@ -17,7 +17,7 @@ from ...models.solvers.highs import Program
 
 
 class _Rooms:
-    """Rows that only share one variable's room among reserve products, as a renewable's do.
+    """Rows that only share one variable's room among reserve products, as a wind farm's do.
 
     The room goes to the dearest product, and what it earns there is a price on the variable.
     """
@@ -37,7 +37,7 @@ class _Rooms:
         dearest = self._held[np.arange(len(earned)), earned.argmax(axis=1)]
         worth = earned.max(axis=1).clip(min=0)
         net = profit - np.bincount(self._own, worth * self._factor, len(profit))
-        values = np.where(net > 0, supply.upper, supply.lower)
+        values: Amounts = np.where(net > 0, supply.upper, supply.lower)
         values[self._held[self._held >= 0]] = 0
         values[dearest[worth > 0]] = (self._limit - self._factor * values[self._own])[worth > 0]
         return values, -worth

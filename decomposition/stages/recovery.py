@@ -11,7 +11,7 @@ import numpy as np
 from ...models.common.arrays import Commitment, Multipliers
 from ...models.common.display import counted, money, percent
 from ...models.runs.account import Account
-from ...models.runs.run import finite
+from ...models.runs.run import Stopped, finite
 from ..dual.iteration import Stopping, iterations
 from ..heuristics.crossover import crossed
 from ..heuristics.rounding import quantiles, rounded, undecided
@@ -114,7 +114,14 @@ class Recovery:
         run, generation = self._run, self.separation.generation
         combination = generation.combination()
         self._details["undecided_commitments"] = undecided(combination)
-        on = self._annealing.improved(rounded(combination, quantiles(generation.master.group)))
+        on = rounded(combination, quantiles(generation.master.group))
+        try:
+            on = self._annealing.improved(on)
+        except Stopped:
+            with run.grace():
+                if not run.schedule and (search := self.parts.search_from(on)) and search.repair():
+                    search.offer()
+            raise
         if run.offer(self.parts.dispatch.finish(on)) is not None:
             run.log()
         else:

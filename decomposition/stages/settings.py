@@ -96,17 +96,19 @@ class Settings:
         return settings if size <= SMALL_FLEET else settings._for_a_large_fleet(options, problem)
 
     def _for_a_large_fleet(self, options: Options, problem: Problem) -> Self:
-        first, share_with_ramps = self.first_dual, share_not_modelled(problem)
+        first, fine, not_modelled = self.first_dual, self.fine_dual, share_not_modelled(problem)
         if not options.dual_tolerance:
             # With products or scenarios, a large master slows down long before it is solved.
             work = _QUICK_WORK / 5 if problem.case.reserves else first.work
             first = Goal(max(min(options.gap / 10, 1e-3), first.tolerance), work, _QUICK_WORK)
+            fine = Goal(max(first.tolerance / 10, fine.tolerance), fine.work, _QUICK_WORK)
         return replace(
             self,
             is_small=False,
-            anneals=problem.horizon > LONG_HORIZON and share_with_ramps == 0,
-            anneals_starts=share_with_ramps <= _FEW_RAMPS,
+            anneals=problem.horizon > LONG_HORIZON and not_modelled == 0,
+            anneals_starts=not_modelled <= _FEW_RAMPS,
             first_dual=first,
+            fine_dual=fine,
             search=replace(self.search, patience=15),
             passes=6,  # on ca a pass takes seconds, and any MILP that follows minutes
             dispatch=replace(

@@ -12,7 +12,7 @@ from ucgap.decomposition.relaxation.lagrangian import Relaxation
 from ucgap.decomposition.stages import settings
 from ucgap.models.problem.problem import Problem
 from ucgap.models.runs.options import METHODS
-from ucgap.models.runs.run import Run
+from ucgap.models.runs.run import Run, Stopped
 from ucgap.models.runs.schedule_reading import schedule_of
 
 
@@ -94,3 +94,11 @@ def test_a_large_fleets_two_searches_give_one_result_on_any_number_of_threads(mo
     one, two = (ucgap.solve("generated:12:1", "cuts", gap=1e-6, threads=n) for n in (1, 2))
     assert "tight rounding" in set(one.stages["stage"])
     assert (one.cost, one.lower_bound) == (two.cost, two.lower_bound)
+
+
+def test_the_time_limit_holds_while_the_constraints_are_set_up():
+    rows = [{"name": f"c{k}", "output": {"U1": 1}, "max": 1e3} for k in range(3)]
+    case = ucgap.load("paper").with_fields(constraints=rows)
+    with pytest.raises(Stopped):
+        Problem.of(case, check_clock=Run(case, time_limit=0).check_clock)
+    assert ucgap.solve(case, time_limit=1e-9).stopped_by == "time_limit"

@@ -19,6 +19,8 @@ from .metropolis import MOST_FLIPS, walk
 from .revision import OFF, Chain
 from .settings import Cooling
 
+_MOVES_AT_ONCE = 200_000  # between two looks at the clock
+
 
 class Annealed(NamedTuple):
     value: float  # in the merit-order model
@@ -31,7 +33,7 @@ class Annealer:
         self._model = MeritModel.of(dual.problem, settings.accuracy)
         self._is_open = _cheapest_to_flip(dual, settings.open_units(len(dual.problem.fleet)))
         with dual.run.off_the_clock(), announcing_compilation(dual.run):
-            self._cool(*self._chain(dual.best.responses.on, 0), slice(0), 1.0, 1.0)
+            self._cool(dual.run, *self._chain(dual.best.responses.on, 0), slice(0), 1.0, 1.0)
 
     def anneal(
         self, run: Run, gap: float, on: Commitment, seed: int, enough: float = -np.inf
@@ -40,12 +42,11 @@ class Annealer:
         settings, horizon, chance = self._settings, on.shape[1], np.random.default_rng(seed)
         model, chain = self._chain(on, seed)
         gap_of_a_period = gap * max(abs(self._dual.best.value), 1.0) / horizon
-        best, step = self._cool(model, chain, slice(0), 1.0, 1.0), settings.periods // 2
+        best, step = self._cool(run, model, chain, slice(0), 1.0, 1.0), settings.periods // 2
         firsts = range(-int(chance.integers(step)), max(horizon - step, 1), step)
         for hours in slice(horizon), *(slice(max(t, 0), t + settings.periods) for t in firsts):
-            run.check_clock()
             heat, penalty = np.exp(chance.uniform(*np.log([settings.heats, settings.penalties]).T))
-            cooled = self._cool(model, chain, hours, heat * gap_of_a_period, penalty)
+            cooled = self._cool(run, model, chain, hours, heat * gap_of_a_period, penalty)
             best = cooled if cooled.value < best.value else best
             chain.on[:] = best.on
             if best.value <= enough:
@@ -65,7 +66,7 @@ class Annealer:
         )
 
     def _cool(
-        self, model: MeritModel, chain: Chain, hours: slice, hot: float, penalty: float
+        self, run: Run, model: MeritModel, chain: Chain, hours: slice, hot: float, penalty: float
     ) -> Annealed:
         dual, settings, (units, horizon) = self._dual, self._settings, chain.on.shape
         may_move = np.zeros(chain.on.shape, bool)
@@ -76,17 +77,11 @@ class Annealer:
         shares = np.append(np.geomspace(1, settings.last_share, settings.steps), 1e-9)
         penalties = penalty * dual.relaxation.price_scale / shares
         moves = settings.moves_per_cell * len(cells) // len(shares)
-        walk(
-            self._units,
-            dual.best.signal,
-            model,
-            chain,
-            cells,
-            starts,
-            moves,
-            hot * shares,
-            penalties,
-        )
+        calls = 1 + moves * len(shares) * dual.problem.scenarios // _MOVES_AT_ONCE
+        for steps in np.array_split(np.arange(len(shares)), min(calls, len(shares))):
+            run.check_clock()
+            cooling = moves, hot * shares[steps], penalties[steps]
+            walk(self._units, dual.best.signal, model, chain, cells, starts, *cooling)
         switching = dual.problem.fleet.switching_cost(np.arange(units), chain.on).sum()
         running = model.period["cost"].sum() + (model.no_load * dual.problem.spread(chain.on)).sum()
         return Annealed(float(running + switching), chain.on.copy())

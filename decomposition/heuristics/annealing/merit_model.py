@@ -24,7 +24,7 @@ PERIOD = np.dtype(
 
 
 class MeritModel(NamedTuple):
-    """As it is with every unit off. An offer is a segment of a unit's curve, or a renewable."""
+    """As it is with every unit off. An offer is a segment of a unit's curve, or a resource."""
 
     period: Array  # a record of PERIOD for each
     price: Array  # by period and place in its merit order
@@ -69,8 +69,9 @@ def _curves(problem: Problem, edge: Array) -> tuple[Array, Array]:
 
 def _other_offers(problem: Problem) -> tuple[ByPeriod, Array, Array]:
     """The MW that the resources give anyway, and the price and width of each offer by period."""
-    supply, own = problem.supply, np.flatnonzero(~problem.supply.is_last_resort)
-    own = own[np.argsort(supply.period[own], kind="stable")].reshape(problem.periods, -1)
+    supply, resources = problem.supply, np.flatnonzero(~problem.supply.is_last_resort)
+    own = resources[np.argsort(supply.period[resources], kind="stable")]
+    own = own.reshape(problem.periods, -1)
     sign = supply.injection.sum(axis=0)[own]  # a load offers the MW that it goes without
     least = np.minimum(sign * supply.lower[own], sign * supply.upper[own])
     return least.sum(axis=1), sign * supply.cost[own], (supply.upper - supply.lower)[own]

@@ -1,6 +1,9 @@
 """Where annealing is of use, and how a chain cools. Nothing here loads the compiler."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from ....models.problem.problem import Problem
 
@@ -19,16 +22,17 @@ class Cooling:
 
     def open_units(self, units: int) -> int:
         """How many may move in an average period: those with the least reduced cost."""
-        return round(2 * units**0.5) + 1
+        return round(2 * math.sqrt(units)) + 1
 
 
 def share_not_modelled(problem: Problem) -> float:
-    """Of the units, those whose ramps can bind; or all, if more than a merit order ties them."""
+    """Units with a ramp, a floor or no reserve; or all, if more than a merit order ties them."""
     case, supply, fleet = problem.case, problem.supply, problem.fleet
     is_one_node = problem.network.islands == 1 and not problem.network.has_limits
     has_further_rows = case.caps or case.constraints or case.reserves or supply.rows.shape[0]
-    if has_further_rows or problem.needs_blocks or fleet.trajectories or case.links:
+    if has_further_rows or problem.needs_blocks or fleet.trajectories:
         return 1.0
-    is_plain = is_one_node and supply.is_convex
-    has_floor = fleet.by_period["floor"].any(axis=1)
-    return float((fleet.limits["ramps_bind"] | has_floor).mean()) if is_plain else 1.0
+    is_plain = is_one_node and supply.is_convex and (abs(supply.injection.sum(axis=0)) == 1).all()
+    floors = (fleet.by_period[name] for name in ("floor", "startup_floor", "shutdown_floor"))
+    is_limited = np.any([*floors], axis=(0, 2)) | ~fleet.limits["holds_reserve"]
+    return float((fleet.limits["ramps_bind"] | is_limited).mean()) if is_plain else 1.0

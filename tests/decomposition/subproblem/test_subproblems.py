@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import ucgap
-from support import widen
+from support import cases, widen
 from support.brute_force import best_for_unit
 from support.generate import random_unit, straightened
 from ucgap.decomposition.relaxation.responses import Responses, Signal
@@ -174,6 +174,28 @@ def test_a_stores_answer_to_prices_is_that_of_its_pyomo_block(seed):
     program = PyomoProgram(model, Run(problem.case))
     assert earned == pytest.approx(-program.solve_lp().objective)
     assert earned >= -program.solve_with_integers(program.integers).objective - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_renewable_shares_its_room_among_products_as_its_pyomo_block_does(seed):
+    rng, names = np.random.default_rng(seed), ["wind", "sun"]
+    plants = [
+        {"name": n, "min_mw": rng.uniform(0, 5, 6), "max_mw": rng.uniform(5, 30, 6)} for n in names
+    ]
+    products = [
+        {"name": name, "requirement_mw": 1, "direction": way, "units": ["a", *names[: 1 + k % 2]]}
+        for k, (name, way) in enumerate([("fast", "up"), ("slow", "up"), ("less", "down")])
+    ]
+    problem = Problem.of(
+        cases.case_of([cases.unit("a", 10)], [40] * 6, renewables=plants, reserves=products)
+    )
+    tied, profit = TiedResources(problem), rng.uniform(-20, 30, len(problem.supply))
+    model = pyo.ConcreteModel()
+    model.periods = pyo.RangeSet(6)
+    variables = add_resources(model, problem)
+    model.loss = pyo.Objective(expr=-sum(float(profit[k]) * variables[k] for k in tied.variables))
+    most = -PyomoProgram(model, Run(problem.case)).solve_lp().objective
+    assert profit[tied.variables] @ tied.best(profit[tied.variables]) == pytest.approx(most)
 
 
 @pytest.mark.parametrize("seed", range(6))
