@@ -20,7 +20,7 @@ from ucgap.models.builtin.generated import perturbed
 
 FOLDER = suites.RUNS / "speed"
 WEEKS = [f"UC_168h_{units}g" for units in (36, 38, 40)]
-SETS_LIMIT, TIGHT_LIMIT, WIDER_LIMIT = 200, 45, 90
+SETS_LIMIT, LIMIT, TIGHT_LIMIT = 200, 90, 40
 # Every fourth case of ferc would be of one wind level, so this takes every fifth.
 SOME_FERC = suites.pglib("ferc")[1::5]
 
@@ -45,7 +45,7 @@ def jobs(sets: Path | None, rts: Path | None) -> Iterator[Job]:
     for seed in range(2):
         crowded = _varied("paper", cases.with_constraints, 20_000, seed)
         yield Job(f"constraints/{seed}", crowded, "--time-limit 10")
-    wider = f"--method bundle --time-limit {WIDER_LIMIT}"
+    wider = f"--method bundle --time-limit {LIMIT}"
     for name in SOME_FERC:
         yield Job(f"flexible/{name}", _varied(f"pglib:{name}", cases.flexible), wider)
         for count in (1, 10):
@@ -55,7 +55,8 @@ def jobs(sets: Path | None, rts: Path | None) -> Iterator[Job]:
         name, limit = path.name.removesuffix(".json.gz"), f"--time-limit {SETS_LIMIT}"
         yield Job(f"sets/{path.parent.name}/{name}", str(path), limit, is_paired=name in WEEKS)
         if name in WEEKS:
-            yield Job(f"copies/{name}", _varied(str(path), perturbed, 1), limit, is_paired=True)
+            copy = _varied(str(path), perturbed, 1)
+            yield Job(f"copies/{name}", copy, f"--time-limit {LIMIT}", is_paired=True)
     tight = f"--gap {suites.TIGHT_GAP} --time-limit {TIGHT_LIMIT}"
     for name in suites.pglib("ca"):
         yield Job(f"tight/{name}", f"pglib:{name}", tight, is_paired=True)
