@@ -86,10 +86,10 @@ def through_the_year(case: ucgap.Case, days: int) -> ucgap.Case:
 
 
 def with_constraints(case: ucgap.Case, count: int, seed: int) -> ucgap.Case:
-    """Each holds three units together to between 80% and all of their capacity, in every period."""
+    """Each holds three units together to between 90% and all of their capacity, in every period."""
     chance, rows = np.random.default_rng(seed), []
     for number in range(count):
         units = [case.units[i] for i in chance.choice(len(case.units), 3, replace=False)]
-        most = chance.uniform(0.8, 1) * sum(unit.most_mw for unit in units)
+        most = chance.uniform(0.9, 1) * sum(unit.most_mw for unit in units)
         rows.append({"name": f"c{number}", "output": {u.name: 1 for u in units}, "max": most})
     return case.with_fields(name=f"{case.name}, {count} constraints", constraints=rows)

@@ -20,7 +20,7 @@ from ucgap.models.builtin.generated import perturbed
 
 FOLDER = suites.RUNS / "speed"
 WEEKS = [f"UC_168h_{units}g" for units in (36, 38, 40)]
-SETS_LIMIT, LIMIT, TIGHT_LIMIT = 200, 90, 40
+SETS_LIMIT, LIMIT, TIGHT_LIMIT = 200, 60, 40
 # Every fourth case of ferc would be of one wind level, so this takes every fifth.
 SOME_FERC = suites.pglib("ferc")[1::5]
 
@@ -58,7 +58,7 @@ def jobs(sets: Path | None, rts: Path | None) -> Iterator[Job]:
             copy = _varied(str(path), perturbed, 1)
             yield Job(f"copies/{name}", copy, f"--time-limit {LIMIT}", is_paired=True)
     tight = f"--gap {suites.TIGHT_GAP} --time-limit {TIGHT_LIMIT}"
-    for name in suites.pglib("ca"):
+    for name in suites.pglib("ca")[1::2]:
         yield Job(f"tight/{name}", f"pglib:{name}", tight, is_paired=True)
     yield Job("paper/table", None, "", is_paired=True)
     if rts:

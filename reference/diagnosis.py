@@ -14,10 +14,10 @@ from ..models.blocks.system import Slack, SystemModel
 from ..models.blocks.unit import build_unit
 from ..models.case.fields import Rows
 from ..models.common.arrays import ColumnValues
-from ..models.problem.constraints import Side
 from ..models.problem.fleet import FREE
 from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, even_with, size
+from ..models.problem.sides import Side
 from ..models.runs.run import Run, Stopped
 from ..models.solvers.highs import MipSolution, Program
 from ..models.solvers.pyomo_program import PyomoProgram

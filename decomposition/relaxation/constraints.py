@@ -36,9 +36,7 @@ class Constraints(Coupling):
     def __init__(self, problem: Problem, layout: Layout) -> None:
         super().__init__(problem, layout)
         self._sides, self._per_mw = problem.tallies.sides, _per_mw(problem)
-        sign, limit, self._cost = (
-            np.array([(s.sign, s.limit, s.cost) for s in self._sides]).reshape(-1, 3).T
-        )
+        sign, limit, self._cost = self._sides.sign, self._sides.limit, self._sides.cost
         self._matrix = sparse.csr_array(
             factors_on_activity(problem, layout).multiply((sign / self._per_mw)[:, None])
         )
@@ -88,7 +86,7 @@ class Constraints(Coupling):
 
     def continuous(self) -> Iterator[Continuous]:
         priced = np.flatnonzero(np.isfinite(self._cost))
-        period = np.array([self._sides[k].periods[0] for k in priced.tolist()], int)
+        period = self._sides.period[priced]
         most = (_most_sum(self.problem) / self._per_mw + np.abs(self._bound))[priced]
         cost = (self._cost * self._per_mw)[priced]
         yield Continuous.shortfalls(

@@ -102,9 +102,14 @@ class Settings:
             work = _QUICK_WORK / 5 if problem.case.reserves else first.work
             first = Goal(max(min(options.gap / 10, 1e-3), first.tolerance), work, _QUICK_WORK)
             fine = Goal(max(first.tolerance / 10, fine.tolerance), fine.work, _QUICK_WORK)
+        steps = self.box_step.warm_start
+        if problem.case.reserves or problem.scenarios > 1:
+            # A step of such a master takes as long as ten or twenty of these.
+            steps = replace(steps, most_steps=2 * steps.most_steps, patience=2 * steps.patience)
         return replace(
             self,
             is_small=False,
+            box_step=replace(self.box_step, warm_start=steps),
             anneals=problem.horizon > LONG_HORIZON and not_modelled == 0,
             anneals_starts=not_modelled <= _FEW_RAMPS,
             first_dual=first,

@@ -130,8 +130,8 @@ def unknown_terms(case: Any) -> Iterator[Fault]:
     products = {product.name: product for product in case.reserves}
     for index, constraint in enumerate(case.constraints):
         for entry in constraint.entries():
-            what = " or ".join(kind.singular for kind in kinds[entry.term]) or "unit"
             if (row := rows[entry.term].get(entry.name)) is None:
+                what = " or ".join(kind.singular for kind in kinds[entry.term]) or "unit"
                 causes = [
                     f.cause
                     for f in unknown_names("", [entry.name], list(rows[entry.term].values()), what)

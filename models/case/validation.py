@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..common import size_limits
 from ..common.errors import Fault, InputError, Path, shown, suggestion
+from ..common.garbage_collection import garbage_collection_paused
 from .consistency import inconsistencies
 from .curves import Curve, StartupCost
 
@@ -27,6 +28,7 @@ _CAUSES = {
 }
 
 
+@garbage_collection_paused()
 def validate(model: type[Model], data: Mapping[str, Any], locate: Locator) -> Model:
     data = _without_nulls(data)
     if isinstance(data.get("units"), list) and len(data["units"]) > size_limits.UNITS:

@@ -1,8 +1,8 @@
 """The case's own constraints as sparse matrices, with a row for each side in each period."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,25 +12,11 @@ from ..case.constraints import SWITCH_TERMS, Constraint, Entry
 from ..common.arrays import Array, BusMw, ByPeriod, Indices
 from .fleet import metered_rates
 from .network import Network
+from .sides import Sides, values_at
 from .supply import Supply
 
 UNIT_TERMS = (*SWITCH_TERMS, "output", "rate", "held")
-
-
-class Side(NamedTuple):
-    """`sign` × the sum over `periods` ≥ `sign` × `limit`."""
-
-    constraint: Constraint
-    name: str  # min or max
-    sign: int
-    limit: float
-    periods: range
-    cost: float  # of missing it by 1; infinite if that is not allowed
-    key: int  # the period from 1, or for a total the scenario from 1
-
-    @property
-    def title(self) -> str:
-        return f"{self.constraint.name} ({self.name})"
+_Columns = dict[tuple[str, str, str], tuple[str, Indices]]
 
 
 class Tallies:
@@ -51,24 +37,16 @@ class Tallies:
         probability: ByPeriod,
         check_clock: Callable[[], None] = lambda: None,
     ) -> None:
-        self.sides: list[Side] = []
-        self._case, self._horizon, periods = case, case.periods, len(probability)
-        first_column, widths = _columns(case, supply, periods) if constraints else ({}, {})
-        found: dict[str, list[tuple[Indices, Indices, Array]]] = defaultdict(list)
-        for constraint in constraints:
+        self.sides = Sides(case, constraints, probability)
+        self._hours, self._horizon = case.period_minutes / 60, case.periods
+        columns, widths = _columns(case, supply, len(probability)) if constraints else ({}, {})
+        found: dict[str, list[tuple[int, Entry]]] = defaultdict(list)
+        for block, (constraint, _) in enumerate(self.sides.blocks):
             check_clock()
-            period = np.arange(periods).reshape(-1, self._horizon)[:, constraint.window]
-            for sides in self._sides_of(constraint, period, probability):
-                rows = len(self.sides) + np.arange(len(sides)).reshape(len(period), -1)
-                rows = np.broadcast_to(rows, period.shape)
-                self.sides += sides
-                for entry in constraint.entries():
-                    term, columns = first_column[entry.term, entry.of, entry.name]
-                    at = period % self._horizon >= entry.lag
-                    factor = self._factors(constraint, entry)[period[at] % self._horizon]
-                    found[term].append((rows[at], columns[period[at] - entry.lag], factor))
+            for entry in constraint.entries():
+                found[columns[entry[:3]][0]].append((block, entry))
         self.factors = {
-            term: _matrix(found[term], (len(self.sides), widths.get(term, 0)))
+            term: self._matrix(found[term], columns, widths.get(term, 0))
             for term in (*UNIT_TERMS, "supplied", "flow")
         }
         self.injection, self.constant = self._flows_by_bus(network, demand)
@@ -76,32 +54,25 @@ class Tallies:
     def counts(self, *terms: str) -> bool:
         return any(self.factors[term].nnz for term in terms)
 
-    def _factors(self, constraint: Constraint, entry: Entry) -> ByPeriod:
-        hours = self._case.period_minutes / 60
-        scale = hours if constraint.total and entry.lasts else 1.0
-        # The fleet's rates are for one period.
-        scale /= hours if entry.term == "rate" else 1
-        return np.asarray(scale * np.full(self._horizon, entry.factor))
+    def _matrix(self, found: list[tuple[int, Entry]], columns: _Columns, width: int) -> Any:
+        if not found:
+            return sparse.csr_array((len(self.sides), width))
+        blocks, entries = zip(*found, strict=True)
+        place, row, scenario, t = self.sides.summed(np.array(blocks))
+        factor = values_at([entry.factor for entry in entries], place, t)
+        factor *= np.array([self._scale(*own) for own in found])[place]
+        named = {key: k for k, key in enumerate(dict.fromkeys(entry[:3] for entry in entries))}
+        table = np.array([columns[key][1] for key in named])
+        name, lag = np.array([(named[entry[:3]], entry.lag) for entry in entries]).T[:, place]
+        at = t >= lag
+        column = table[name[at], (scenario * self._horizon + t - lag)[at]]
+        matrix = sparse.csr_array((factor[at], (row[at], column)), (len(self.sides), width))
+        matrix.eliminate_zeros()
+        return matrix
 
-    def _sides_of(
-        self, constraint: Constraint, period: Indices, probability: ByPeriod
-    ) -> Iterator[list[Side]]:
-        price = np.inf if constraint.violation_cost is None else constraint.violation_cost
-        price *= 1 if constraint.total else self._case.period_minutes / 60
-        if constraint.total:
-            spans = [
-                (range(own[0], own[-1] + 1), key) for key, own in enumerate(period.tolist(), 1)
-            ]
-        else:
-            spans = [(range(t, t + 1), t + 1) for t in period.ravel().tolist()]
-        cost = (price * probability).tolist()
-        for name, sign in (("min", 1), ("max", -1)):
-            if getattr(constraint, name) is not None:
-                limit = np.resize(getattr(constraint, name), len(probability)).tolist()
-                yield [
-                    Side(constraint, name, sign, limit[t[0]], t, cost[t[0]], key)
-                    for t, key in spans
-                ]
+    def _scale(self, block: int, entry: Entry) -> float:
+        scale = self._hours if self.sides.blocks[block][0].total and entry.lasts else 1.0
+        return scale / self._hours if entry.term == "rate" else scale  # a rate is for one period
 
     def _flows_by_bus(self, network: Network, demand: BusMw) -> tuple[Any, Array]:
         flow, periods = self.factors["flow"], demand.shape[1]
@@ -119,9 +90,7 @@ class Tallies:
         return injection, flow @ np.repeat(loop, periods) - injection @ demand.ravel()
 
 
-def _columns(
-    case: Case, supply: Supply, periods: int
-) -> tuple[dict[tuple[str, str, str], tuple[str, Indices]], dict[str, int]]:
+def _columns(case: Case, supply: Supply, periods: int) -> tuple[_Columns, dict[str, int]]:
     """For whatever an entry can name, its matrix and its columns there; and each matrix's width."""
     units, products = [unit.name for unit in case.units], [p.name for p in case.reserves]
     tables = {term: (term, units, [""]) for term in (*SWITCH_TERMS, "output")}
@@ -148,12 +117,3 @@ def _columns(
             for p, v in zip(products, held, strict=True)
         }
     return columns, widths
-
-
-def _matrix(entries: list[tuple[Indices, Indices, Array]], shape: tuple[int, int]) -> Any:
-    if not entries:
-        return sparse.csr_array(shape)
-    rows, columns, factors = map(np.concatenate, zip(*entries, strict=True))
-    matrix = sparse.csr_array((factors, (rows, columns)), shape)
-    matrix.eliminate_zeros()
-    return matrix
