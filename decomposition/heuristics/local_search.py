@@ -78,13 +78,13 @@ class LocalSearch:
         self._dispatch.penalty = penalty
         return False
 
-    def improve(self, enough: float) -> None:
+    def improve(self, enough: float, gives_way: bool = True) -> None:
         """Move while that saves cost, until the gap is `enough`. A stop keeps what was gained."""
         most_trials = self.trials + self._settings.trials
         judged_at, gap_then = self.trials, np.inf
         try:
             while (gap := relative_gap(self.present.value, self._run.bound)) > enough:
-                if self.trials >= judged_at + self._settings.patience:
+                if gives_way and self.trials >= judged_at + self._settings.patience:
                     if not has_paid(gap_then, gap, enough):
                         break
                     judged_at, gap_then = self.trials, gap

@@ -55,7 +55,7 @@ class Descents:
         try:
             while search is not None:
                 before = search.trials
-                search.improve(run.target_gap)
+                search.improve(run.target_gap, gives_way=False)  # no later stage would go on
                 self._trials += search.trials - before
                 if self._best is None or search.present.value <= self._best.present.value:
                     self._best = search if search.offer() == run.cost else self._best
