@@ -37,7 +37,7 @@ class _Rooms:
         dearest = self._held[np.arange(len(earned)), earned.argmax(axis=1)]
         worth = earned.max(axis=1).clip(min=0)
         net = profit - np.bincount(self._own, worth * self._factor, len(profit))
-        values: Amounts = np.where(net > 0, supply.upper, supply.lower)
+        values = np.asarray(np.where(net > 0, supply.upper, supply.lower), float)
         values[self._held[self._held >= 0]] = 0
         values[dearest[worth > 0]] = (self._limit - self._factor * values[self._own])[worth > 0]
         return values, -worth
