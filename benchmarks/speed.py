@@ -136,7 +136,8 @@ def _verify(source: str, result: Path, verdict: Path) -> None:
 
 def verify_all(chosen: list[Job]) -> None:
     """After all the timing, and so on every core."""
-    waiting = [job for job in chosen if job.case and not _file(job, "verdict").exists()]
+    solved = (job for job in chosen if json.loads(_file(job, "now").read_text())["cost"])
+    waiting = [job for job in solved if not _file(job, "verdict").exists()]
     with ProcessPoolExecutor() as pool:
         files = ([_file(job, side) for job in waiting] for side in ("now-result", "verdict"))
         list(pool.map(_verify, map(_source, waiting), *files))

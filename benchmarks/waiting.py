@@ -115,7 +115,8 @@ def other_waits() -> str:
         f"as one in the geometric mean, and {least} times at worst.\n"
         f"- **A time limit.** With 20,000 constraints and `--time-limit 10`, the slower of two "
         f"processes takes {crowded:.1f} s.\n"
-        f"- **Proofs.** Of the {len(verdicts)} bounds in these runs, {words.get('verified', 0)} "
+        f"- **Proofs.** Of {len(verdicts)} bounds checked in these runs, "
+        f"{words.get('verified', 0)} "
         f"are verified and {words.get('false', 0)} false. A MILP solver gave the last part of "
         f"""{words.get("solver's", 0)}."""
     )
