@@ -12,20 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...models.common.arrays import (
-    Array,
-    Commitment,
-    Flags,
-    Indices,
-    Multipliers,
-    Provision,
-    UnitMw,
-)
+from ...models.common.arrays import Array, Commitment, Flags, Indices, Provision, UnitMw
 from ...models.problem.identical import has_free_periods
 from ...models.problem.output_range import output_range
 from ...models.runs.run import Run
 from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, LpSolution
 from ..relaxation.activity import Label, Row
+from ..relaxation.by_row import Multipliers
 from ..relaxation.coupled_program import CoupledProgram
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses
@@ -294,9 +287,9 @@ class NodeMaster(CoupledProgram):
         return [(lp, self.basis(basic)) for lp, basic in self.solve_copies(held, ending_above)]
 
     def without_idle_branches(self, multipliers: Multipliers) -> Multipliers:
-        kept = self.relaxation.padded(multipliers)
+        kept = multipliers.on(self.relaxation)
         kept[[row for row in self._count_rows.values() if row not in self._held_rows]] = 0
-        return kept
+        return self.relaxation.by_row(kept)
 
     def _mw(self, row: int) -> float:
         return self.relaxation.rows[row].size
@@ -304,8 +297,9 @@ class NodeMaster(CoupledProgram):
     def branch_multipliers(self, multipliers: Multipliers) -> list[float]:
         """In $ for each of the branches that are held. Of two on one count, the later has it."""
         rows, weight = self._held_rows, float(self._problem.probability[0])
+        prices = multipliers.on(self.relaxation)
         return [
-            float(multipliers[row]) * self._mw(row) * weight * (row not in rows[depth + 1 :])
+            float(prices[row]) * self._mw(row) * weight * (row not in rows[depth + 1 :])
             for depth, row in enumerate(rows)
         ]
 

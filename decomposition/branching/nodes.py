@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.common.arrays import Activity, Flags, Multipliers
+from ...models.common.arrays import Activity, Flags, RowValues
 from ...models.common.tolerances import LEAST_GAP, LP_DOLLARS
 from ...models.cuts.knapsacks import Knapsacks
 from ...models.problem.identical import counted_together
@@ -15,6 +15,7 @@ from ...models.solvers.highs import LpSolution
 from ..dual.function import DualFunction, DualPoint, dual_point
 from ..dual.proof import proof_at
 from ..master.separation import add_cuts, idle_cuts
+from ..relaxation.by_row import Multipliers
 from ..subproblem.reduced_costs import reduced_costs
 from .counts import Branch, Groups
 from .node_master import KIND, Basis, NodeMaster
@@ -62,7 +63,6 @@ class Nodes:
         self.master.add_columns_of(dual.best.responses, None, 0)
 
     def _new_master(self, kept: Flags) -> NodeMaster:
-        self._centre = self.relaxation.padded(self._centre)[kept]
         self.relaxation = self.relaxation.for_cuts(kept)
         is_split = self._problem.spread(self._status != 0) & self._may_be_marginal()
         is_split &= is_split[np.unique(self.together)].sum() <= self._settings.most_split_periods
@@ -93,8 +93,8 @@ class Nodes:
         near = self._settings.marginal * self.relaxation.price_scale * signal.weight[0]
         return np.asarray((margins[0] > -near) & (margins[1] < near))
 
-    def _box(self, centre: Multipliers, radius: float) -> tuple[Multipliers, Multipliers]:
-        middle, width = self.relaxation.padded(centre), radius * self.relaxation.price_scale
+    def _box(self, centre: Multipliers, radius: float) -> tuple[RowValues, RowValues]:
+        middle, width = centre.on(self.relaxation), radius * self.relaxation.price_scale
         return middle - width, middle + width
 
     def solve(self, node: Node, cutoff: float, slack: float | None = None) -> Solved:
@@ -137,7 +137,7 @@ class Nodes:
     def _as_text(self, point: DualPoint) -> str:
         multipliers = proof_at(self.relaxation, point.multipliers, digits=9)["multipliers"]
         multipliers.pop(KIND, None)
-        branches = self.master.branch_multipliers(self.relaxation.padded(point.multipliers))
+        branches = self.master.branch_multipliers(point.multipliers)
         return json.dumps(
             {"multipliers": multipliers, "branches": [float(f"{y:.9g}") for y in branches]}
         )
@@ -186,11 +186,12 @@ class Nodes:
 
     def compact(self, solved: Solved, worth_keeping: float) -> None:
         """A new master, without the cuts and the columns that are far from use."""
-        multipliers, relaxation = solved.best.multipliers, self.relaxation
-        activity, old = solved.activity, self.master
-        is_idle = idle_cuts(relaxation, activity, multipliers) & (
-            relaxation.padded(self._centre) <= 0
-        )
+        relaxation = self.relaxation
+        old = self.master
+        # The last node may have been solved by an earlier master, on rows that have left since.
+        multipliers = solved.best.multipliers.restricted_to(relaxation)
+        is_idle = idle_cuts(relaxation, solved.activity, multipliers)
+        is_idle &= self._centre.on(relaxation) <= 0
         is_branch = np.array([row.label.kind == KIND for row in relaxation.rows])
         self.master = self._new_master(~is_idle & ~is_branch)
         self.master.take_columns_of(old, worth_keeping, self._status)

@@ -9,6 +9,7 @@ from ...models.common.arrays import Amounts, Array, BusPrices, Commitment, UnitM
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
+from ..relaxation.by_row import ByRow, Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import elastic_penalty
 from .array_lp import ArrayLp
@@ -26,9 +27,10 @@ class ArrayDispatch:
         self._relaxation, self._run, self._fleet = relaxation, run, relaxation.problem.fleet
         self._edges = even_edges(self._fleet, settings.accuracy)[:, None, :]
         self._lp = ArrayLp(relaxation, run, self._edges)
-        self.multipliers = np.zeros(0)  # those of the last finished dispatch
+        self.multipliers = ByRow.nothing()  # those of the last finished dispatch
         self.penalty = elastic_penalty(relaxation.problem)
-        self.centre = np.zeros(0)  # an estimate's multipliers stay within `penalty` of these
+        # An estimate's multipliers stay within `penalty` of these, or else of 0.
+        self.centre: Multipliers | None = None
 
     def estimate(self, on: Commitment) -> Dispatched | None:
         self._run.dispatches += 1

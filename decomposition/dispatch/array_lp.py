@@ -9,13 +9,13 @@ from ...models.common.arrays import (
     Commitment,
     Flags,
     Indices,
-    Multipliers,
     UnitMw,
 )
 from ...models.common.tolerances import LP_MW
 from ...models.problem.output_range import output_range
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
+from ..relaxation.by_row import Multipliers
 from ..relaxation.coupled_program import CoupledProgram
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import reach_lost_to_ramps, stays_on
@@ -121,7 +121,7 @@ class ArrayLp(CoupledProgram):
         relaxation = self.relaxation
 
         def box() -> tuple[Array | float, Array | float]:
-            middle = relaxation.padded(centre) if centre is not None and len(centre) else 0.0
+            middle = 0.0 if centre is None else centre.on(relaxation)
             return middle - penalty, middle + penalty
 
         while solution := self.solve_in_box(*box()):
@@ -168,7 +168,9 @@ class ArrayLp(CoupledProgram):
         truly = activity.copy()
         truly[positions] -= lost
         broken = relaxation.violation(truly) > self.missed(solution) + LP_MW
-        return np.asarray(relaxation.activity_prices(broken.astype(float))[positions] > 0)
+        return np.asarray(
+            relaxation.activity_prices(relaxation.by_row(1.0 * broken))[positions] > 0
+        )
 
     def _bound_ramp_rows(self, units: Indices) -> None:
         """A ramp holds only between two periods in which its unit is on."""

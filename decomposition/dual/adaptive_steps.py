@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.runs.run import relative_gap
+from ..relaxation.by_row import ByRow
 from ..relaxation.responses import Responses
 from .function import DualFunction
 
@@ -32,7 +33,7 @@ class AdaptiveSteps:
         """Returns the last three responses, which lie on both sides of the optimum."""
         relaxation, point, run = dual.relaxation, dual.best, dual.run
         first = self.first_step * relaxation.price_scale
-        step, mean, square = np.zeros((3, 0))
+        last_step = last_mean = last_square = ByRow.nothing()
         keep, responses, values = self.memory_of_mean, [point.responses], list[float]()
         usual = np.zeros(relaxation.layout.size)
         for number in range(1, self.most_steps + 1):
@@ -42,9 +43,10 @@ class AdaptiveSteps:
             usual = keep * usual + (1 - keep) * activity
             if number > self.patience and number % self.patience == 0:
                 relaxation.add_violated_rows(usual / (1 - keep**number))
-            step = np.append(step, np.full(len(relaxation.rows) - len(step), first))
-            multipliers, mean, square = map(relaxation.padded, (point.multipliers, mean, square))
-            slope = relaxation.useful(relaxation.violation(activity), multipliers)
+            step = last_step.on(relaxation, for_new_rows=first)
+            mean = last_mean.on(relaxation)
+            square = last_square.on(relaxation)
+            slope = relaxation.useful(relaxation.violation(activity), point.multipliers)
             is_over = run.has_used(self.share_of_time) or run.sweeps >= most_sweeps
             if is_over or not slope.any() or self._has_stalled(values):
                 break
@@ -55,7 +57,9 @@ class AdaptiveSteps:
             square = self.memory_of_size * square + (1 - self.memory_of_size) * slope**2
             ahead = (keep * mean + (1 - keep) * slope) / (1 - keep ** (number + 1))
             size = np.sqrt(square / (1 - self.memory_of_size**number)) + 1e-9
-            point = dual(relaxation.projected(multipliers + step * ahead / size))
+            last_step, last_mean, last_square = map(relaxation.by_row, (step, mean, square))
+            moved = point.multipliers.on(relaxation) + step * ahead / size
+            point = dual(relaxation.projected(moved))
             responses, values = [*responses[-2:], point.responses], [*values, point.value]
             run.log(**labels)
         return responses

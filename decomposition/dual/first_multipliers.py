@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Multipliers
 from ...models.common.errors import InputError, suggestion
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 
 _OPTION = "option start_multipliers"
@@ -23,7 +23,7 @@ def first_multipliers(relaxation: Relaxation, given: Mapping[str, Any]) -> Multi
         relaxation.add_limits(
             {name for own in given.values() if isinstance(own, Mapping) for name in own}
         )
-    multipliers = relaxation.merit_order_multipliers()
+    multipliers = relaxation.merit_order_prices()
     for kind, entry in given.items():
         rows = [(k, row.label) for k, row in enumerate(relaxation.rows) if row.label.kind == kind]
         names = {label.name for _, label in rows}

@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ...models.common.arrays import ByUnit, Multipliers
+from ...models.common.arrays import ByUnit
 from ...models.problem.problem import Problem
 from ...models.runs.run import Infeasible, Run
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses, Signal
 from ..subproblem.subproblems import Subproblems
@@ -50,8 +51,8 @@ class DualFunction:
         self.best = self._last = self._evaluate(start)
 
     def __call__(self, multipliers: Multipliers) -> DualPoint:
-        padded = self.relaxation.padded
-        if not np.array_equal(padded(self._last.multipliers), padded(multipliers)):
+        last = self._last.multipliers.on(self.relaxation)
+        if not np.array_equal(last, multipliers.on(self.relaxation)):
             self._last = self._evaluate(multipliers)
             self.best = max(self.best, self._last, key=lambda point: point.value)
         return self._last

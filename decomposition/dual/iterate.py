@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.common.arrays import Array, Multipliers, Violations
+from ...models.common.arrays import Array, RowValues
 from ...models.common.errors import InputError
 from ...models.common.frames import by_period
+from ..relaxation.by_row import ByRow, Multipliers
 from ..relaxation.responses import Responses
 from .function import DualFunction
 
@@ -36,13 +37,15 @@ class Iterate:
         number: int,
         multipliers: Multipliers,
         responses: Responses,
-        violation: Violations,
+        violation: ByRow,
         converged: bool,
     ) -> None:
         relaxation = dual.relaxation
         self.number, self.converged, self._dual = number, converged, dual
         # Step 3's dispatch may have met further line limits, which these responses keep so far.
-        self.multipliers, self.violation = map(relaxation.padded, (multipliers, violation))
+        self.violation = violation.on(relaxation)
+        self.multipliers = multipliers.on(relaxation)
+        self._serials = relaxation.serials
         self.worst_violation = relaxation.worst_violation(self.violation)
         self.cost = float(responses.cost.sum())
         self._relaxation, self._responses = relaxation, responses
@@ -50,7 +53,7 @@ class Iterate:
     @cached_property
     def dual_value(self) -> float:
         """The plain dual function at these multipliers: a lower bound on every schedule's cost."""
-        return self._dual(self.multipliers).value
+        return self._dual(ByRow(self._serials, self.multipliers)).value
 
     @property
     def best_bound(self) -> float:
@@ -62,16 +65,16 @@ class Iterate:
         """The cost of the cheapest checked schedule so far; infinite while there is none."""
         return self._dual.run.cost
 
-    def padded(self, values: ArrayLike) -> Multipliers:
+    def padded(self, values: ArrayLike) -> RowValues:
         """An array of an earlier pass, with a 0 for each row that has joined since."""
         given = np.atleast_1d(np.asarray(values, float))
         return np.pad(given, (0, len(self.violation) - len(given)))
 
-    def _checked(self, proposed: ArrayLike) -> Multipliers:
+    def _checked(self, proposed: ArrayLike) -> RowValues:
         multipliers, count = np.asarray(proposed, float), len(self.multipliers)
         if multipliers.ndim != 1 or len(multipliers) < count or not np.isfinite(multipliers).all():
             raise InputError(f"a multiplier rule must return {count} finite numbers")
-        if len(multipliers) > len(self._relaxation.rows):
+        if len(multipliers) > count:
             raise InputError(f"a multiplier rule must return {count} numbers, and no more")
         return multipliers
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import inf
 
-from ...models.common.arrays import Commitment, Multipliers
+from ...models.common.arrays import Commitment
+from ..relaxation.by_row import Multipliers
 from .function import DualFunction
 from .iterate import Iterate
 from .rule import Rule
@@ -23,7 +24,9 @@ def iterations(
     start: Multipliers,
     can_be_served: Callable[[Commitment], bool],
     stopping: Stopping,
+    consider: Callable[[Commitment], None] = lambda _: None,
 ) -> Iterator[Iterate]:
+    """Each pass's commitment is handed to `consider`, which may keep it as a schedule."""
     relaxation = dual.relaxation
 
     # Step 1: give every multiplier its first value.
@@ -43,8 +46,10 @@ def iterations(
         relaxation.add_violated_rows(activity)
         violation = relaxation.violation(activity)
         is_near = relaxation.worst_violation(violation) <= stopping.tolerance
+        missed = relaxation.by_row(violation)
         converged = is_near and can_be_served(responses.on)
-        state = Iterate(dual, number, multipliers, responses, violation, converged)
+        consider(responses.on)
+        state = Iterate(dual, number, multipliers, responses, missed, converged)
         yield state
         if converged:
             return

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Multipliers
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 
 
 def proof_at(relaxation: Relaxation, multipliers: Multipliers, digits: int = 17) -> dict[str, Any]:
     named, cuts = relaxation.named(multipliers), {}
-    for row, price in zip(relaxation.rows, multipliers, strict=False):
+    for row, price in zip(relaxation.rows, multipliers.on(relaxation), strict=True):
         if row.origin is not None and price:
             cuts[row.label.name] = dict(row.origin)
     if cuts:

@@ -6,7 +6,8 @@ from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
-from ...models.common.arrays import Amounts, Multipliers
+from ...models.common.arrays import Amounts
+from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
 from .function import DualFunction
 from .iterate import Iterate

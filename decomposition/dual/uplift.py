@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Amounts, Multipliers
+from ...models.common.arrays import Amounts
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses
 from .function import DualFunction
@@ -44,7 +45,7 @@ def lost_opportunity(
         *by_unit,
         *tied.items(),
         ("(other supply)", float(lost.sum()) - sum(tied.values())),
-        ("(slack on priced constraints)", float(-relaxation.padded(multipliers) @ violation)),
+        ("(slack on priced constraints)", float(-multipliers.on(relaxation) @ violation)),
     ]
 
 

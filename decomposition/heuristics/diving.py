@@ -25,10 +25,8 @@ class Dive:
         """It works on a copy of the master, whose fixings so bind no later bound."""
         copy = generation.with_rows(np.ones(len(generation.dual.relaxation.rows), bool))
         master, dual, relaxation = copy.master, copy.dual, copy.dual.relaxation
-        centre, radius = (
-            relaxation.padded(dual.best.multipliers),
-            self.radius * relaxation.price_scale,
-        )
+        centre = dual.best.multipliers.on(relaxation)
+        radius = self.radius * relaxation.price_scale
         group, capacity = master.group, dual.problem.fleet.capacity[:, None]
         combination, is_fixed, work = copy.combination(), np.zeros(len(group), bool), 0
         on = rounded(combination, quantile)

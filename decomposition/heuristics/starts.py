@@ -40,7 +40,7 @@ class Starts:
                 if descent := search.start(dual, dispatch, on):
                     on = descent.wander(self.trials_each)
         finally:
-            dispatch.penalty, dispatch.centre = penalty, dispatch.centre[:0]
+            dispatch.penalty, dispatch.centre = penalty, None
         return on
 
     def by_perturbation(self, dual: DualFunction, on: Commitment) -> Iterator[Commitment]:

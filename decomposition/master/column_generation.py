@@ -14,6 +14,7 @@ from ...models.runs.run import relative_gap
 from ...models.solvers.highs import LpSolution
 from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
+from ..relaxation.by_row import ByRow
 from .restricted_master import ConvexCombination, RestrictedMaster
 
 
@@ -45,8 +46,8 @@ class Goal(NamedTuple):
 class ColumnGeneration:
     def __init__(self, dual: DualFunction, settings: BoxStep) -> None:
         self.dual, self._relaxation, self._settings = dual, dual.relaxation, settings
-        self._radius = np.zeros(0)
-        self._side = np.zeros(0)  # steps in a row that each has stood at one edge, with its sign
+        self._radius = ByRow.nothing()
+        self._side = ByRow.nothing()  # steps on end that each has stood at one edge, with its sign
         self.solution: LpSolution | None = None
         self.steps, self._work, self._tolerance = 0, 0, 0.0
         self.distance = np.inf  # how far below the dual optimum the bound may be, as a share of it
@@ -64,7 +65,7 @@ class ColumnGeneration:
     def with_rows(self, kept: Flags) -> "ColumnGeneration":
         """A copy that can take cuts, without the other rows and the columns far from use."""
         dual, relaxation, settings = self.dual, self._relaxation.for_cuts(kept), self._settings
-        start = self._relaxation.padded(dual.best.multipliers)[kept]
+        start = dual.best.multipliers.restricted_to(relaxation)
         copy = ColumnGeneration(
             DualFunction(relaxation, dual.subproblems, dual.run, start), settings
         )
@@ -95,14 +96,16 @@ class ColumnGeneration:
     def _step(self) -> None:
         master, relaxation, settings = self.master, self._relaxation, self._settings
         centre, scale = self.dual.best, relaxation.price_scale
-        middle = relaxation.padded(centre.multipliers)
-        fresh = np.full(len(middle) - len(self._radius), settings.first_radius * scale)
-        radius = np.concatenate([self._radius, fresh])
+        boxed_rows = relaxation.serials  # more may join during the step
+        middle = centre.multipliers.on(relaxation)
+        radius = self._radius.on(relaxation, for_new_rows=settings.first_radius * scale)
+        before = self._side.on(relaxation)
 
         # Solve the master, price the subproblems at its multipliers, and add what they find.
         solution = self.solution = master.solved_in_box(middle - radius, middle + radius)
         multipliers, activity = master.multipliers(solution), master.activity(solution)
         at_edge = master.at_edge(solution)
+        side = at_edge * np.sign(multipliers.on(relaxation) - middle)
         point = self.dual(multipliers)
         added = master.add_columns_of(point.responses, solution)
         grew = relaxation.price_in_slacks(multipliers) | relaxation.add_violated_rows(activity)
@@ -110,17 +113,18 @@ class ColumnGeneration:
         # Widen the box where it held back a good step, and narrow it after a bad one.
         promised, gained = solution.objective - centre.value, point.value - centre.value
         in_box = relative_gap(solution.objective, self.dual.best.value) if added else 0.0
-        side = at_edge * np.sign(relaxation.padded(multipliers)[: len(middle)] - middle)
-        before = np.pad(self._side, (0, len(side) - len(self._side)))
-        self._side, growth = side + before * (side * before > 0), settings.growth
-        radius = np.where(np.abs(self._side) >= settings.steps_at_an_edge, growth * radius, radius)
+        growth = settings.growth
+        side += before * (side * before > 0)
+        radius = np.where(np.abs(side) >= settings.steps_at_an_edge, growth * radius, radius)
         if in_box <= self._tolerance:
             radius = np.where(at_edge, growth**2, growth) * radius
         elif gained > 0.1 * promised:
             radius = np.where(at_edge, growth * radius, radius)
         elif gained < 0:
             radius = np.maximum(settings.shrinkage * radius, settings.least_radius * scale)
-        self._radius, self.steps = radius, self.steps + 1
+        self._radius = ByRow(boxed_rows, radius)
+        self._side = ByRow(boxed_rows, side)
+        self.steps += 1
 
         # Only a master that is clear of the box and breaks no limit bounds the dual from above.
         self.distance = np.inf if grew or at_edge.any() else in_box

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Activity, Flags, Multipliers
+from ...models.common.arrays import Activity, Flags
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.cuts.knapsacks import Knapsacks
 from ...models.cuts.separation import Fractional, separate
 from ...models.problem.restriction import Cut
 from ..relaxation.activity import Label, Row
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from .column_generation import ColumnGeneration, Goal
 
@@ -87,7 +88,7 @@ def idle_cuts(relaxation: Relaxation, activity: Activity, multipliers: Multiplie
     """By row: a cut that has no price, and that the activity keeps with room."""
     is_cut = np.array([row.label.kind == KIND for row in relaxation.rows])
     has_room = relaxation.violation(activity) < -FEASIBLE_MW
-    return np.asarray(is_cut & has_room & (relaxation.padded(multipliers) <= 0))
+    return np.asarray(is_cut & has_room & (multipliers.on(relaxation) <= 0))
 
 
 def add_cuts(

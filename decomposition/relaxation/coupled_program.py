@@ -12,12 +12,12 @@ from ...models.common.arrays import (
     Array,
     Flags,
     Indices,
-    Multipliers,
     Violations,
 )
 from ...models.common.tolerances import LP_MW
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution, Program, SolverError
+from .by_row import ByRow, Multipliers
 from .lagrangian import Relaxation
 
 
@@ -144,7 +144,7 @@ class CoupledProgram(Program):
         self._add_missing_rows()
         self._add_missing_continuous()
         count = len(self.coupled_rows)
-        self._lowest = self.relaxation.projected(np.broadcast_to(lowest, count))
+        self._lowest = self.relaxation.projected(np.broadcast_to(lowest, count)).on(self.relaxation)
         self.set_costs(self.shortfall, highest)
         self.set_costs(self.excess, -self._lowest)
 
@@ -159,7 +159,10 @@ class CoupledProgram(Program):
         return solution
 
     def multipliers(self, solution: LpSolution) -> Multipliers:
-        return self.relaxation.projected(solution.duals[self.coupled_rows])
+        """A row that has joined since the solution was found has no price."""
+        rows = self.coupled_rows[self.coupled_rows < len(solution.duals)]
+        duals = ByRow(self.relaxation.serials[: len(rows)], solution.duals[rows])
+        return self.relaxation.projected(duals.on(self.relaxation))
 
     def at_edge(self, solution: LpSolution) -> Flags:
         """The multipliers that the last box held back."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,15 @@ from ...models.common.arrays import (
     Amounts,
     BusPrices,
     Flags,
-    Multipliers,
+    Indices,
+    RowValues,
     Violations,
 )
 from ...models.common.tolerances import LP_DOLLARS
 from ...models.problem.network import Limit
 from ...models.problem.problem import Problem
 from .activity import Continuous, Coupling, Label, Layout, Row
+from .by_row import ByRow, Multipliers
 from .constraints import Constraints
 from .lines import Lines
 from .merit_order import merit_prices, typical_price
@@ -28,10 +30,11 @@ from .system_rows import Balance, Caps, Reserve, ReserveProducts
 from .tied_resources import TiedResources
 
 _PRICED_IN_AT_ONCE = 200
+_SERIALS = count()
 
 
 class Relaxation:
-    """Rows only ever join at the end, so earlier multipliers stay good once `padded`.
+    """Rows only ever join at the end. To drop some, `for_cuts` makes another relaxation.
 
     Each row is weighted by its scenario's probability, so its multiplier is a price of that
     scenario.
@@ -55,6 +58,7 @@ class Relaxation:
         self.natural_step = float(self.price_scale / (demand.max() or 1.0))
         self.cost_scale = float(self.price_scale * (demand @ problem.probability or 1.0))
         self.rows: list[Row] = []
+        self.serials: Indices = np.zeros(0, int)
         self.matrix: Any = sparse.csr_array((0, self.layout.size))
         self.append(row for kind in self.couplings for row in kind.first_rows())
 
@@ -62,6 +66,7 @@ class Relaxation:
         rows = list(new)
         if not rows:
             return False
+        self.serials = np.append(self.serials, [next(_SERIALS) for _ in rows])
         probability = self.problem.probability
         starts = np.cumsum([0, *(len(row.positions) for row in rows)])
         factors = np.concatenate([row.factors * probability[row.period] for row in rows])
@@ -90,6 +95,7 @@ class Relaxation:
         """A copy that can take cuts. Of the rows that joined later, it has those in `kept`."""
         copy = Relaxation(self.problem, for_cuts=True)
         copy.append(list(compress(self.rows, kept))[len(copy.rows) :])
+        copy.serials = self.serials[kept]
         copy.lines.known, copy.in_master = dict(self.lines.known), self.in_master.copy()
         copy.constraints.is_listed = self.constraints.is_listed.copy()
         return copy
@@ -101,18 +107,18 @@ class Relaxation:
         """List the rows of these names, or all, without waiting for them to be broken."""
         self.append(row for kind in self.couplings for row in kind.listed_rows(names))
 
-    def row_scale(self) -> Multipliers:
+    def row_scale(self) -> RowValues:
         """Steps, relative to that of the balance, that move every row alike."""
         return np.asarray(self.step_weight / self.leverage)
 
-    def step_for_rise(self, start: Multipliers, slope: Violations, rise: float) -> Multipliers:
+    def step_for_rise(self, start: Multipliers, slope: Violations, rise: float) -> RowValues:
         """Go along `slope` as far as would raise the dual function by `rise`, were it linear."""
         slope = self.useful(slope, start)
         direction = self.row_scale() * slope
-        return self.padded(start) + rise / (float(direction @ slope) or 1.0) * direction
+        return start.on(self) + rise / (float(direction @ slope) or 1.0) * direction
 
     def priced(self, multipliers: Multipliers) -> list[Label]:
-        return [self.rows[row].label for row in np.flatnonzero(multipliers).tolist()]
+        return [self.rows[row].label for row in np.flatnonzero(multipliers.on(self)).tolist()]
 
     def binding_limits(self, multipliers: Multipliers) -> list[Limit]:
         """The line limits that have a price."""
@@ -130,21 +136,20 @@ class Relaxation:
         self.in_master[left_out[best]] = True
         return len(best) > 0
 
-    def padded(self, multipliers: Multipliers) -> Multipliers:
-        return np.concatenate([multipliers, np.zeros(len(self.rows) - len(multipliers))])
+    def by_row(self, values: RowValues) -> ByRow:
+        """Tie the values to the present rows, so that they can be kept."""
+        return ByRow(self.serials, values)
 
-    def projected(self, multipliers: Multipliers) -> Multipliers:
+    def projected(self, values: RowValues) -> Multipliers:
         """The nearest valid multipliers: those of inequalities are not negative."""
-        return np.where(
-            self.is_equality, self.padded(multipliers), self.padded(multipliers).clip(min=0)
-        )
+        return self.by_row(np.where(self.is_equality, values, values.clip(min=0)))
 
-    def merit_order_multipliers(self) -> Multipliers:
+    def merit_order_prices(self) -> RowValues:
         price = merit_prices(self.problem)
         return np.array([price[r.period] if r.starts_at_merit_price else 0.0 for r in self.rows])
 
     def activity_prices(self, multipliers: Multipliers) -> Activity:
-        return np.asarray(self._transposed @ self.padded(multipliers))
+        return np.asarray(self._transposed @ multipliers.on(self))
 
     def bus_prices(self, multipliers: Multipliers) -> BusPrices:
         return np.asarray(self.activity_prices(multipliers)[self.layout.injection])
@@ -183,7 +188,7 @@ class Relaxation:
     def system_share(self, multipliers: Multipliers) -> float:
         """The part of the dual value that belongs to no unit."""
         profit = (self.continuous_profit(multipliers) * self.best_continuous(multipliers)).sum()
-        return float(self.padded(multipliers) @ self.bound - profit)
+        return float(multipliers.on(self) @ self.bound - profit)
 
     def activity(self, responses: Responses, continuous: Amounts) -> Activity:
         by_units = self.layout.total(self.layout.unit_parts(responses))
@@ -195,8 +200,8 @@ class Relaxation:
 
     def useful(self, violation: Violations, multipliers: Multipliers) -> Violations:
         """The violation, less the entries that would only push a multiplier below 0."""
-        is_idle = ~self.is_equality & (self.padded(multipliers) <= 0)
-        return np.where(is_idle, self.padded(violation).clip(min=0), self.padded(violation))
+        is_idle = ~self.is_equality & (multipliers.on(self) <= 0)
+        return np.where(is_idle, violation.clip(min=0), violation)
 
     def worst_violation(self, violation: Violations) -> float:
         """The largest violation, as a share of its constraint's size."""
@@ -205,7 +210,7 @@ class Relaxation:
     def named(self, multipliers: Multipliers) -> dict[str, dict[str, Any]]:
         """Multipliers in their natural units by kind and name: a list by period, or one number."""
         named: dict[str, dict[str, Any]] = {}
-        for row, value in zip(self.rows, self.padded(multipliers) * self.to_natural, strict=True):
+        for row, value in zip(self.rows, multipliers.on(self) * self.to_natural, strict=True):
             kind, name, period = row.label
             if period is None:
                 named.setdefault(kind, {})[name] = float(value)

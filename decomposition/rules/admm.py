@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Multipliers
+from ...models.common.arrays import Amounts
 from ..dual.function import DualFunction
+from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
 from .departures import OURS, Augmented, Departures
 

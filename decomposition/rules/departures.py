@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, ByPeriod, Indices, Multipliers, Violations
+from ...models.common.arrays import Amounts, Array, ByPeriod, Indices, RowValues, Violations
 from ...models.common.tolerances import LP_MW
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
+from ..relaxation.by_row import ByRow, Multipliers
 from ..relaxation.responses import Responses, with_proximal_term
 from .published import Published
 
@@ -49,7 +50,8 @@ class Augmented(Published):
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
         self._c = self._first_c = self._c or self.first_penalty * self._relaxation.natural_step
-        self._number, self._urgency = 0, np.zeros(0)
+        self._number = 0
+        self._urgency = ByRow.nothing()
         by_size = np.argsort(-self._open.unit_size, kind="stable")
         wanted = max(math.ceil(len(by_size) / self.units_in_a_turn), self.fewest_turns)
         affordable = max(self.most_work_in_a_step // self._last.output.size, 1)
@@ -85,27 +87,29 @@ class Augmented(Published):
     def _is_penalised(self) -> Array:
         return np.where(self._relaxation.is_equality, 1.0, self.departures.inequality_penalty)
 
-    def _row_weight(self) -> Multipliers:
+    def _row_weight(self) -> RowValues:
         return (
             self._relaxation.row_scale() if self.departures.preconditions else super()._row_weight()
         )
 
     def _direction(self, violation: Violations) -> Violations:
-        ours, rows, is_missed = self.departures, len(violation), violation > 0
+        ours = self.departures
+        relaxation = self._relaxation
+        is_missed = violation > 0
         # A missed row's step grows until it is met, and then fades at half that rate.
-        urgency = np.append(self._urgency, np.ones(rows - len(self._urgency)))
+        urgency = self._urgency.on(relaxation, for_new_rows=1)
         urgency *= np.where(is_missed, ours.persistence, ours.persistence**-0.5)
-        self._urgency = urgency.clip(1, self.most_urgency)
-        missed = violation + ours.margin * self._relaxation.size[:rows]
-        one_sided = np.where(is_missed, self._urgency * missed, ours.release * violation)
-        return self.step_share * np.where(self._relaxation.is_equality[:rows], violation, one_sided)
+        urgency = urgency.clip(1, self.most_urgency)
+        self._urgency = relaxation.by_row(urgency)
+        missed = violation + ours.margin * relaxation.size
+        one_sided = np.where(is_missed, urgency * missed, ours.release * violation)
+        return self.step_share * np.where(relaxation.is_equality, violation, one_sided)
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         relaxation, following = self._relaxation, super().step(state)
         if self.departures.preconditions and relaxation.problem.case.caps:
-            rise = self._rise_in_marginal_cost(
-                relaxation.projected(following) - relaxation.padded(state.multipliers)
-            )
+            moved = relaxation.projected(following).on(relaxation) - state.multipliers
+            rise = self._rise_in_marginal_cost(relaxation.by_row(moved))
             balances = np.flatnonzero(relaxation.is_equality)
             following[balances] += rise[[relaxation.rows[k].period for k in balances]]
         return following

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Multipliers, Violations
+from ...models.common.arrays import RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
+from ..relaxation.by_row import Multipliers
 from .surrogate import Surrogate
 
 
@@ -28,18 +29,18 @@ class Level(Surrogate):
         self._path: list[Multipliers] = [self._multipliers]
         self._highest = -np.inf  # of the surrogate dual values along that path
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         self._move(state.violation)
         if self._has_diverged():
             self._level -= (1 - self.zeta) * max(self._level - self._highest, 0)
             self._path, self._highest = [self._multipliers], -np.inf
-        return self._multipliers
+        return self._multipliers.on(self._relaxation)
 
     def _move(self, violation: Violations) -> None:
         """The paper's γ is one over the number of subproblems, which here are the groups."""
         relaxation = self._relaxation
         cost = self._last.cost.sum() + relaxation.continuous.cost @ self._continuous
-        value = float(cost + relaxation.padded(self._multipliers) @ relaxation.padded(violation))
+        value = float(cost + self._multipliers.on(relaxation) @ violation)
         rise = self.zeta * max(self._level - value, 0) / len(self._groups)
         self._multipliers = relaxation.projected(
             relaxation.step_for_rise(self._multipliers, violation, rise)
@@ -52,7 +53,7 @@ class Level(Surrogate):
         from scipy.optimize import linprog
 
         relaxation = self._relaxation
-        path = np.array([relaxation.padded(point) for point in self._path]) / relaxation.price_scale
+        path = np.array([point.on(relaxation) for point in self._path]) / relaxation.price_scale
         moves, middles = np.diff(path, axis=0) / relaxation.row_scale(), (path[1:] + path[:-1]) / 2
         moves /= np.linalg.norm(moves, axis=1, keepdims=True) + 1e-300
         moved = moves.any(axis=0)

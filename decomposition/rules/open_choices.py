@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, Multipliers
+from ...models.common.arrays import Amounts, Array
 from ..dual.function import DualFunction
+from ..relaxation.by_row import Multipliers
 
 # 1/ε for a unit of average size, as a multiple of c N. Below 3/4, linear costs make it unstable.
 PROXIMAL_FACTOR = 1.2

@@ -15,10 +15,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, ByUnit, Multipliers, Violations
+from ...models.common.arrays import Amounts, Array, ByUnit, RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import Rule
+from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses, with_proximal_term
 from .open_choices import OpenChoices
 
@@ -49,11 +50,11 @@ class Published(Rule):
         relaxation = self._relaxation
         missed = relaxation.violation(relaxation.activity(self._last, self._open.continuous))
         shift = self.sign * self._c * self._is_penalised() * self._row_weight() * missed
-        return relaxation.projected(relaxation.padded(multipliers) + shift)
+        return relaxation.projected(multipliers.on(relaxation) + shift)
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         """Step 4: a subgradient step. By the authors' reply, its length is c too."""
-        weight = self._row_weight()[: len(state.violation)]
+        weight = self._row_weight()
         return np.asarray(state.multipliers + self._c * weight * self._direction(state.violation))
 
     def _one_over_epsilon(self) -> ByUnit:
@@ -66,6 +67,6 @@ class Published(Rule):
     def _direction(self, violation: Violations) -> Violations:
         return violation
 
-    def _row_weight(self) -> Multipliers:
+    def _row_weight(self) -> RowValues:
         """1 for a row of one period. A cap is taken for each period of its window."""
         return np.asarray(self._relaxation.step_weight)

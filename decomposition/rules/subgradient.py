@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Multipliers, Violations
+from ...models.common.arrays import RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import Rule
+from ..relaxation.by_row import ByRow
 
 
 @dataclass
@@ -19,9 +20,9 @@ class Classical(Rule):
 
     _lists_every_row = False
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         size = self.first_step * self._relaxation.natural_step / (1 + state.number / self.half_life)
-        weight = self._relaxation.step_weight[: len(state.violation)]
+        weight = self._relaxation.step_weight
         return np.asarray(state.multipliers + size * weight * state.violation)
 
 
@@ -47,11 +48,12 @@ class Polyak(Rule):
             self.first_distance * dual.relaxation.cost_scale,
         )
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         self._distance *= self.growth if state.dual_value > self._best else self.shrinkage
         self._best = max(self._best, state.dual_value)
         rise = self._best + self._distance - state.dual_value
-        return self._relaxation.step_for_rise(state.multipliers, state.violation, rise)
+        start = self._relaxation.by_row(state.multipliers)
+        return self._relaxation.step_for_rise(start, state.violation, rise)
 
 
 @dataclass
@@ -75,24 +77,24 @@ class Volume(Rule):
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
         self._rise, self._centre, self._best = self.first_rise, dual.best.multipliers, -np.inf
-        self._average: Violations | None = None
+        self._average: ByRow | None = None
 
-    def step(self, state: Iterate) -> Multipliers:
-        relaxation, padded = self._relaxation, self._relaxation.padded
-        newest = padded(state.violation)
-        average = newest if self._average is None else padded(self._average)
+    def step(self, state: Iterate) -> RowValues:
+        relaxation = self._relaxation
+        newest = state.violation
+        average = newest if self._average is None else self._average.on(relaxation)
         if state.dual_value > self._best:
             # The bound rose: green if the same direction would raise it further, else yellow.
-            still_rises = newest @ (padded(state.multipliers) - padded(self._centre)) > 0
+            still_rises = newest @ (state.multipliers - self._centre.on(relaxation)) > 0
             self._rise *= self.green if still_rises else self.yellow
             self._rise = min(self._rise, 10 * self.first_rise)
-            self._centre, self._best = state.multipliers, state.dual_value
+            self._centre = relaxation.by_row(state.multipliers)
+            self._best = state.dual_value
         else:
             self._rise *= self.red
-        self._average = average + self._weight(average, newest) * (newest - average)
-        return relaxation.step_for_rise(
-            self._centre, self._average, self._rise * relaxation.cost_scale
-        )
+        average = average + self._weight(average, newest) * (newest - average)
+        self._average = relaxation.by_row(average)
+        return relaxation.step_for_rise(self._centre, average, self._rise * relaxation.cost_scale)
 
     def _weight(self, average: Violations, newest: Violations) -> float:
         """The α that makes the new average shortest, within its limits."""

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Multipliers, Violations
+from ...models.common.arrays import Amounts, RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import Rule
+from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
 
 
@@ -44,9 +45,9 @@ class Surrogate(Rule):
                 self._move(relaxation.violation(relaxation.activity(self._last, self._continuous)))
         return self._last, self._continuous
 
-    def step(self, state: Iterate) -> Multipliers:
+    def step(self, state: Iterate) -> RowValues:
         self._move(state.violation)
-        return self._multipliers
+        return self._multipliers.on(self._relaxation)
 
     def _move(self, violation: Violations) -> None:
         """Step k is αₖ times as long as the last, with αₖ = 1 − 1 / (M k^p) and p = 1 − 1 / k^r."""

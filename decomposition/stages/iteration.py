@@ -34,12 +34,13 @@ def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Ite
         and problem.network.limit_count * problem.periods <= _MOST_ROWS_LISTED
     ):
         dual.relaxation.add_limits()
-    start = dual.relaxation.padded(dual.best.multipliers)
-    can_be_served = own.can_be_served if own else lambda _: True
-    for state in iterations(stepping, dual, start, can_be_served, settings.stopping):
-        if own:
-            own.consider(state._responses.on)
-        yield state
+    start = dual.best.multipliers
+    if own is None:
+        yield from iterations(stepping, dual, start, lambda _: True, settings.stopping)
+    else:
+        yield from iterations(
+            stepping, dual, start, own.can_be_served, settings.stopping, own.consider
+        )
 
 
 def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
@@ -81,7 +82,8 @@ def commit_by_priority(parts: Parts) -> list[Commitment]:
 
 def _log(parts: Parts, state: Iterate) -> None:
     dual = parts.dual
-    prices = dual.problem.per_mwh(dual.relaxation.bus_prices(state.multipliers).mean(axis=0))
+    bus_prices = dual.relaxation.bus_prices(dual.relaxation.by_row(state.multipliers))
+    prices = dual.problem.per_mwh(bus_prices.mean(axis=0))
     dual.run.log(
         violation=max(state.worst_violation, 0.0),
         dual_value=state.dual_value,
@@ -92,7 +94,7 @@ def _log(parts: Parts, state: Iterate) -> None:
 
 def _for_the_player(state: Iterate) -> dict[str, object]:
     relaxation = state._relaxation
-    is_balance = [row.label.kind == "balance" for row in relaxation.rows[: len(state.violation)]]
+    is_balance = [row.label.kind == "balance" for row in relaxation.rows]
     balance = state.violation[is_balance].reshape(-1, relaxation.problem.periods)
     return {
         "short_mw": balance.sum(axis=0).round(1).tolist(),

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...models.common.arrays import Commitment, Multipliers
+from ...models.common.arrays import Commitment
 from ...models.common.display import counted, money, percent
 from ...models.runs.account import Account
 from ...models.runs.run import Stopped, finite
@@ -17,6 +17,7 @@ from ..heuristics.crossover import crossed
 from ..heuristics.rounding import quantiles, rounded, undecided
 from ..master.column_generation import ColumnGeneration
 from ..master.separation import Separation
+from ..relaxation.by_row import Multipliers
 from ..rules.departures import with_growing_penalty
 from .annealing import Annealing
 from .partner import Partner

@@ -10,6 +10,7 @@ from numba.core import event
 from ....models.case.case import Case
 from ....models.problem.problem import Problem
 from ....models.runs.run import Run
+from ...relaxation.by_row import ByRow
 from ...relaxation.lagrangian import Relaxation
 from .dp import LONGEST_TABLE, DynamicProgram, is_long
 
@@ -49,6 +50,6 @@ def _call_every_kernel(periods: int) -> None:
     units = [{"name": "a", "p_max_mw": 1, "cost": {}}]
     case = Case.from_dict({"demand_mw": [1] * periods, "units": units})
     problem, unit = Problem.of(case), np.arange(1)
-    dp, signal = DynamicProgram(problem, Run(case)), Relaxation(problem).signal(np.zeros(0))
+    dp, signal = DynamicProgram(problem, Run(case)), Relaxation(problem).signal(ByRow.nothing())
     dp.price(signal, unit, dp.solve(signal, unit)[1])
     dp.graphs(signal, unit)

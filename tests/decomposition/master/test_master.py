@@ -27,7 +27,7 @@ def solved(*others):
 def test_the_master_finds_the_convex_hulls_optimum():
     generation = solved(unit("b", 20))
     assert generation.is_solved and generation.dual.best.value == pytest.approx(780)
-    assert generation.dual.best.multipliers == pytest.approx([13])
+    assert generation.dual.best.multipliers.on(generation.dual.relaxation) == pytest.approx([13])
     assert generation.activity()[0] == pytest.approx(60)
 
 
