@@ -143,6 +143,7 @@ class ArrayLp(CoupledProgram):
         steep = np.maximum(rise - limits["ramp_up"][:, None], -rise - limits["ramp_down"][:, None])
         ramp_unit, ramp_period = np.nonzero((steep > LP_MW) & (self._ramp_row < 0))
         lost = reach_lost_to_ramps(self._fleet, on, above, self._reach) * (self._lost_row < 0)
+        lost *= limits["holds_reserve"][:, None]  # the others give eq. 3 nothing to lose
         is_short = self._short_of_reserve(solution, activity, lost.sum(axis=0))
         unit, period = np.nonzero((lost > 1e-10) & is_short)
         if len(ramp_unit):

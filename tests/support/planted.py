@@ -10,7 +10,8 @@ from ucgap.models.checker import check_schedule
 
 
 class _Planter:
-    def __init__(self, seed):
+    def __init__(self, seed, richness):
+        self.richness = richness
         self.rng = rng = np.random.default_rng([seed, 20])
         self.count, self.periods = int(rng.integers(1, 6)), int(rng.integers(1, 8))
         self.hours = float(rng.choice([1, 1, 0.5, 2]))
@@ -20,7 +21,7 @@ class _Planter:
         self.injection = np.zeros((self.buses, self.periods))
 
     def maybe(self, chance=0.5):
-        return bool(self.rng.random() < chance)
+        return bool(self.rng.random() < max(chance, self.richness))
 
     def slack(self, most=10.0):
         """Half of all limits bind exactly."""
@@ -312,7 +313,13 @@ class _Planter:
 
 def planted_case(seed):
     """A case, and the checked cost of the schedule that it was built around."""
-    planter = _Planter(seed)
+    case, schedule = planted_schedule(seed)
+    return case, check_schedule(case, schedule).cost
+
+
+def planted_schedule(seed, richness=0.0):
+    """With `richness` near 1, nearly every feature is in the case at once."""
+    planter = _Planter(seed, richness)
     units, on, output = zip(*map(planter.unit, range(planter.count)), strict=True)
     planter.data["units"], resources = list(units), planter.resources()
     shortage = np.zeros(planter.injection.shape)
@@ -329,4 +336,4 @@ def planted_case(seed):
         schedule = planter.add_scenario(schedule)
     verdict = planter.checked(schedule)
     assert verdict.ok, verdict.violations
-    return Case.from_dict(planter.data), verdict.cost
+    return Case.from_dict(planter.data), schedule

@@ -4,9 +4,12 @@ import pytest
 import ucgap
 from support.cases import small
 from support.generate import random_case
+from support.planted import planted_schedule
+from support.seeds import seeds
 from ucgap.decomposition.dispatch.base import DispatchSettings
 from ucgap.decomposition.dispatch.choice import choose_dispatch
 from ucgap.decomposition.relaxation.lagrangian import Relaxation
+from ucgap.models.checker import check_schedule
 from ucgap.models.problem.problem import Problem
 from ucgap.models.runs.run import Run
 
@@ -18,7 +21,7 @@ def dispatched(case, form, *commitments):
     for on in commitments:
         dispatch.estimate(on)
     schedule = dispatch.finish(commitments[-1])
-    return run.offer(schedule), schedule.prices
+    return run.offer(schedule), schedule and schedule.prices
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6])
@@ -56,3 +59,21 @@ def test_costs_and_prices_known_by_hand(form):
     assert dispatched(small("phase-shifter"), form, np.ones((2, 1), bool))[0] == pytest.approx(
         2203.74, abs=0.01
     )
+
+
+def disagreement(seed):
+    """The planted schedule is one dispatch of its commitment, so none may be dearer."""
+    case, planted = planted_schedule(seed, richness=(0, 0.4, 0.6)[seed % 3])
+    everything_on = np.ones_like(planted.on)
+    costs = [
+        dispatched(case, form, everything_on, planted.on)[0]
+        for form in ("arrays", "pyomo", "outer-loop")
+    ]
+    most = min(c for c in (check_schedule(case, planted).cost, *costs) if c is not None)
+    agree = None not in costs and max(costs) <= most + 2e-6 * max(abs(most), 100)
+    return None if agree else (seed, costs, most)
+
+
+@pytest.mark.parametrize("batch", seeds((5,), 150))
+def test_the_three_dispatches_agree_with_the_features_drawn_together(batch):
+    assert not list(filter(None, map(disagreement, range(20 * batch, 20 * (batch + 1)))))
