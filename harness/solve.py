@@ -13,6 +13,7 @@ from ..models.common.garbage_collection import garbage_collection_paused
 from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, quick_findings
 from ..models.runs.account import Account
+from ..models.runs.faults import is_users
 from ..models.runs.options import ANY_RULE, Options
 from ..models.runs.result import Result
 from ..models.runs.result_conversion import result_of
@@ -89,8 +90,12 @@ def solve(
             run.interrupted |= isinstance(stop, KeyboardInterrupt)
             run.was_stopped = True
         except SolverError as error:
-            run.notes.append(f"The run ended early: {error}.")
+            run.notes.append(f"The run ended early, in the stage '{run.present_stage}': {error}.")
             stopped_by = "solver_error"
+        except Exception as error:
+            if isinstance(error, InputError) or is_users(error):
+                raise
+            account.record_fault(error, run.present_stage)
         if run.interrupted or (within and within.interrupted and run.was_stopped):
             stopped_by = "interrupt"
             run.notes.append("The run was interrupted; this is the best it had found.")

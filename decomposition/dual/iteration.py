@@ -55,4 +55,4 @@ def iterations(
             return
 
         # Step 4: move each multiplier along its violation, and keep the signs valid.
-        multipliers = relaxation.projected(state._checked(rule.step(state)))
+        multipliers = rule._next_multipliers(state)

@@ -1,5 +1,6 @@
 """What a method adds to the iteration: how the units are asked, and how the multipliers move."""
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
@@ -7,6 +8,7 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from ...models.common.arrays import Amounts
+from ...models.runs.faults import users_code
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
 from .function import DualFunction
@@ -46,6 +48,12 @@ class Rule(ABC):
             state: This pass, with its `multipliers`, `violation`, `number` and best figures.
         """
 
+    def _next_multipliers(self, state: Iterate) -> Multipliers:
+        is_ours = type(self).step.__module__.startswith("ucgap.")
+        with contextlib.nullcontext() if is_ours else users_code():
+            stepped = self.step(state)
+        return state._relaxation.projected(state._checked(stepped))
+
 
 class WithStep(Rule):
     """Another rule's Step 2, with a function for Step 4."""
@@ -62,4 +70,5 @@ class WithStep(Rule):
         return self._rule._respond(multipliers)
 
     def step(self, state: Iterate) -> ArrayLike:
-        return self._step(state)
+        with users_code():
+            return self._step(state)

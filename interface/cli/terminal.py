@@ -127,6 +127,8 @@ def verifying() -> Iterator[Callable[[float], None]]:
 def exit_status(results: Sequence[Any]) -> int:
     if any(result.stopped_by == "interrupt" for result in results):
         return INTERRUPTED
+    if any(result.stopped_by in ("fault", "solver_error") for result in results):
+        return NOT_FOUND
     if any(result.status == "failed" and result.has_schedule for result in results):
         return NOT_FOUND
     return FOUND if any(result.cost is not None for result in results) else NOT_FOUND

@@ -11,6 +11,7 @@ from pyomo.repn import generate_standard_repn
 from ..case.components import Unit
 from ..common.errors import InputError, shown
 from ..problem.problem import UnitConstraint
+from ..runs.faults import users_code
 
 # What the bridge to HiGHS reads, and what only helps to write that.
 _HONOURED = (pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
@@ -23,7 +24,8 @@ def apply_user_rule(rule: UnitConstraint, block: Any, dispatches: list[Any], uni
     rows = [(row, row.expr) for row in _all(block, pyo.Constraint)]
     expressions = [(named, named.expr) for named in _all(block, pyo.Expression)]
     outside = _beside(block)
-    faults = [f for dispatch in dispatches for f in _keep_returned(rule(dispatch, unit), dispatch)]
+    with users_code():
+        faults = [fault for at in dispatches for fault in _keep_returned(rule(at, unit), at)]
     if _beside(block) != outside:
         faults.append(
             "adds to the model outside the unit's block, which a subproblem does not have"

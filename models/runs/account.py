@@ -5,6 +5,7 @@ from typing import Any
 
 from ..common.arrays import BusPrices
 from .details import Details
+from .faults import reported
 from .run import Record, Run
 
 
@@ -18,3 +19,11 @@ class Account:
     expects_prices: bool = True
     is_infeasible: bool = False
     findings: list[Record] = field(default_factory=list)  # why it is infeasible
+
+    def record_fault(self, error: Exception, stage: str) -> None:
+        note, self.details["traceback"] = reported(error, stage)
+        self.run.notes.insert(0, note)
+
+    @property
+    def has_fault(self) -> bool:
+        return "traceback" in self.details

@@ -57,3 +57,5 @@ class Details(TypedDict, total=False):
     violations: list[str]
     # Any schedule
     cost_parts: dict[str, float]
+    # A stage that raised an exception
+    traceback: str

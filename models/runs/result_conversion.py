@@ -17,7 +17,7 @@ from ..common.arrays import Array
 from ..common.display import counted, money
 from .account import Account
 from .result import Result, ResultData, Status
-from .run import Run, finite, is_above
+from .run import finite, is_above
 
 
 @cache
@@ -80,13 +80,19 @@ def _contradiction(account: Account) -> str | None:
     )
 
 
-def _grounds(run: Run) -> dict[str, Any]:
+def _grounds(account: Account) -> dict[str, Any]:
     """What the bound stands on."""
-    best, proven = run.best_bound, run.best_proof
+    run = account.run
+    best = run.best_bound
+    proven = run.best_proof
     fields: dict[str, Any] = {"bound_solver": best and best.solver}
     if proven and proven.proof:
-        fields["proof"] = proven.proof()
-        fields["proof_bound"] = None if proven.solver else min(proven.value, run.cost)
+        try:
+            fields["proof"] = proven.proof()
+        except Exception as error:
+            account.record_fault(error, "writing the proof")
+        else:
+            fields["proof_bound"] = None if proven.solver else min(proven.value, run.cost)
     return fields
 
 
@@ -123,12 +129,16 @@ def result_of(
             )
         if schedule.prices is None and account.expects_prices:
             run.notes.append("There are no prices, because the last dispatch did not finish.")
+    if bound is not None:
+        fields |= _grounds(account)
+    if account.has_fault:
+        status = "failed"
+        stopped_by = "fault"
     return Result(
         ResultData(
             method=method,
             status=status,
             lower_bound=bound,
-            **({} if bound is None else _grounds(run)),
             seconds=run.seconds,
             iterations=account.iterations,
             stopped_by=stopped_by,

@@ -15,6 +15,7 @@ from ..case.schedule import Schedule
 from ..checker import Check, check_schedule
 from ..common.garbage_collection import garbage_collection_paused
 from ..common.tolerances import BOUND_SHARE, LEAST_GAP
+from .faults import users_code
 from .result import Stage
 
 Record = dict[str, Any]
@@ -104,6 +105,10 @@ class Run:
         is_over = self.interrupted or (self._whole is not None and self._whole.interrupted)
         allowed = -math.inf if is_over else self.time_limit
         return max(allowed, self._grace_until) - self.seconds
+
+    @property
+    def present_stage(self) -> str:
+        return self._stage
 
     @property
     def gap(self) -> float:
@@ -214,7 +219,8 @@ class Run:
         """A function that has raised is not called again while its error is on its way out."""
         progress, self._progress = self._progress, None
         if progress:
-            progress(record)
+            with users_code():
+                progress(record)
         self._progress = progress
 
     def part(self, case: Case, seconds: float = math.inf) -> "Run":
