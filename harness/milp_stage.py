@@ -92,7 +92,7 @@ def fixed_by(separation: Separation, account: Account) -> ReducedCostFixing:
     # A tiny case keeps every decision that could win at all, and so gets its exact bound.
     gap = 0.999 * run.target_gap * (reduced_cost.on.size > _TINY_CASE)
     enough = run.cost - gap * abs(run.cost)
-    margin = enough - best.value + 1e-9 * abs(run.cost)
+    margin = enough - best.bound + 1e-9 * abs(run.cost)
     allowed = Decisions(*(side <= margin for side in reduced_cost)).admitting(run.schedule.on)
     account.details["open_commitments"] = allowed.undecided
     return ReducedCostFixing(

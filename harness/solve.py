@@ -7,7 +7,6 @@ from dataclasses import replace
 from ..decomposition.dual.rule import Rule
 from ..decomposition.stages.settings import Settings
 from ..models.case.case import Case
-from ..models.case.components import Unit
 from ..models.common.errors import InputError, Refused, suggestion
 from ..models.common.garbage_collection import garbage_collection_paused
 from ..models.problem.problem import Problem
@@ -19,6 +18,7 @@ from ..models.runs.result import Result
 from ..models.runs.result_conversion import result_of
 from ..models.runs.run import Infeasible, Record, Run, Stopped
 from ..models.solvers.highs import SolverError, scheduler_released
+from ..models.solvers.resource_limits import eased_if_needed
 from .mean_plan import cost_planning_for_the_mean
 from .methods import method_of, name_of, resolved
 from .rolling.roll import refuse_what_needs_windows, roll
@@ -27,13 +27,6 @@ Progress = Callable[[Record], None]
 _MOST_FINDINGS_SAID = 12
 # In $/MWh. Below this a cost is lost among the absolute tolerances of the searches.
 _LEAST_PRICE = 1e-4
-
-
-def _cost_of_a_mwh(unit: Unit) -> float:
-    """At full load, in a run of one hour."""
-    start = unit.startup_cost
-    switching = sum(map(abs, (start.alpha, start.beta, *(start.value or ()), unit.shutdown_cost)))
-    return abs(unit.full_load_price) + switching / (unit.most_mw or 1.0)
 
 
 def problem_of(
@@ -45,14 +38,16 @@ def problem_of(
         raise InputError(
             f"option unit_constraints: there is no unit '{name}'{suggestion(name, names)}"
         )
-    if 0 < (dearest := max(map(_cost_of_a_mwh, case.units))) < _LEAST_PRICE:
+    if 0 < (dearest := max(unit.one_hour_price for unit in case.units)) < _LEAST_PRICE:
         raise Refused(
             f"{case.name}: the dearest unit costs {dearest:.3g} a MWh, which is too small to solve "
             "with; scale the costs up, by giving them in a smaller unit of money"
         )
     functions = {index: by_name[name] for index, name in enumerate(names) if name in by_name}
     with garbage_collection_paused():
-        return replace(Problem.of(case, None, check_clock), unit_constraints=functions)
+        problem = Problem.of(case, None, check_clock)
+    supply = eased_if_needed(problem.supply, Run(case))
+    return replace(problem, supply=supply, unit_constraints=functions)
 
 
 def solve(

@@ -1,5 +1,6 @@
 """Check a result against its case: the schedule, its cost, and its bound. No solver is needed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,8 +10,8 @@ from ..models.checker import Check, Violation, check_schedule
 from ..models.checker.report import BoundVerdict
 from ..models.common.display import money
 from ..models.common.errors import InputError
+from ..models.common.tolerances import is_above
 from ..models.runs.result import Result
-from ..models.runs.run import is_above
 from ..models.runs.schedule_reading import schedule_of
 from ..models.verifier import Verification, verify
 from ..models.verifier.resources import knows_every_resource
@@ -46,18 +47,18 @@ def standing_of(
     """`cost` is that of a checked schedule, if there is one."""
     stated, solver = result.lower_bound, result.bound_solver
     has_proof = result.proof is not None
-    derived, notes = verify(case, result.proof, progress) if has_proof else Verification(None, [])
+    found = verify(case, result.proof, progress, stated) if has_proof else Verification(None, [])
     has_proof &= knows_every_resource(case)
     verdict: BoundVerdict | None
-    if stated is None:
-        verdict = None
-    elif cost is not None and is_above(stated, cost):
+    if cost is not None and any(b is not None and is_above(b, cost) for b in (stated, found.bound)):
         verdict = "false"
-    elif derived is not None and not is_above(stated, derived):
+    elif stated is None:
+        verdict = None
+    elif found.supports_stated:
         verdict = "verified"
     else:
         verdict = "unverified" if solver or not has_proof else "false"
-    return Standing(derived, verdict, solver, notes)
+    return Standing(found.bound, verdict, solver, found.notes)
 
 
 def check_costs(case: Case, result: Result, source: str = "result") -> Check:
@@ -79,14 +80,10 @@ def check_result(
     verdict = check_costs(case, result, source)
     is_schedule = all(found.constraint == "stated cost" for found in verdict.violations)
     standing = standing_of(case, result, verdict.cost if is_schedule else None, progress)
-    violations, stated = list(verdict.violations), result.lower_bound or 0.0
+    violations = list(verdict.violations)
     if standing.bound == "false":
-        what, limit = "has no proof that holds", 0.0
-        if is_schedule and is_above(stated, verdict.cost):
-            what, limit = "is above the exact cost", verdict.cost
-        elif standing.verified_bound is not None:
-            what, limit = "is above what its proof gives", standing.verified_bound
-        violations.append(Violation("stated lower bound", what, None, stated - limit, "$"))
+        cost = verdict.cost if is_schedule else math.inf
+        violations.append(_why_false(result.lower_bound, standing.verified_bound, cost))
     return replace(
         verdict,
         violations=tuple(violations),
@@ -96,8 +93,19 @@ def check_result(
     )
 
 
+def _why_false(stated: float | None, derived: float | None, cost: float) -> Violation:
+    for name, bound in (("stated lower bound", stated), ("derived lower bound", derived)):
+        if bound is not None and is_above(bound, cost):
+            return Violation(name, "is above the exact cost", None, bound - cost, "$")
+    what = "has no proof that holds" if derived is None else "is above what its proof gives"
+    return Violation("stated lower bound", what, None, (stated or 0.0) - (derived or 0.0), "$")
+
+
 def _in_words(standing: Standing, result: Result) -> list[str]:
-    stated, derived = f"The lower bound, {money(result.lower_bound)},", standing.verified_bound
+    derived = standing.verified_bound
+    stated = "The lower bound"
+    if result.lower_bound is not None:
+        stated += f", {money(result.lower_bound)},"
     part = "" if derived is None else f" Its proof gives {money(derived)}."
     if standing.bound == "unverified":
         rest = "It" if derived is None else "The rest"

@@ -4,6 +4,7 @@ An irreducible infeasible subset would not do, because HiGHS's is unreliable whe
 the cause.
 """
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,8 +20,9 @@ from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, even_with, size
 from ..models.problem.sides import Side
 from ..models.runs.run import Run, Stopped
-from ..models.solvers.highs import MipSolution, Program
+from ..models.solvers.highs import MipSolution
 from ..models.solvers.pyomo_program import PyomoProgram
+from ..models.solvers.resource_limits import can_keep_limits
 from ..models.solvers.system_program import SystemProgram
 
 _GAP = 2e-4
@@ -50,23 +52,34 @@ def diagnose(problem: Problem, run: Run) -> list[Finding]:
     unruled = replace(problem.without_constraints(), case=case.model_copy(update={"caps": Rows()}))
     attempts.append((unruled, ("short", "surplus", "reserve", "line")))
     for relaxed, kinds in attempts:
-        program = SystemProgram(SystemModel(relaxed, run, _GAP, elastic=kinds), run)
-        search = _least_slack(program, run)
-        if search.bound == np.inf:
+        program = SystemProgram(SystemModel(relaxed, run, _GAP, elastic=kinds, tolerant=True), run)
+        # The tolerance counts for the verdict. The amounts are clearer without it.
+        verdict = _least_slack(program, run, until_decided=True)
+        if verdict.bound == np.inf:
             continue
-        if search.values is None or search.bound <= _LEAST < search.objective:
+        if verdict.values is None or verdict.bound <= _LEAST < verdict.objective:
             raise Stopped
-        return list(_findings(program, search, search.values))
+        if verdict.objective <= _LEAST:
+            return []
+        findings = list(_findings(program, verdict, verdict.values))
+        with contextlib.suppress(Stopped):
+            program.keep_exact_limits()
+            search = _least_slack(program, run)
+            if search.values is not None:
+                return list(_findings(program, search, search.values))
+        return findings
     return list(_units_at_fault(problem, run))
 
 
-def _least_slack(program: SystemProgram, run: Run) -> MipSolution:
+def _least_slack(program: SystemProgram, run: Run, until_decided: bool = False) -> MipSolution:
     deadline = run.seconds + _SECONDS
     program.minimise(0.0)
     program.price_slacks(_WEIGHTS)
 
     def is_enough(state: MipSolution, _: bool) -> bool:
         is_decided = state.bound > _LEAST and state.values is not None
+        if is_decided and until_decided:
+            return True
         return run.seconds > deadline + (0 if is_decided else 3 * _SECONDS)
 
     return program.branch_and_bound(_GAP, run.threads, watch=is_enough)
@@ -120,11 +133,7 @@ def _resources_at_fault(problem: Problem, run: Run) -> Iterator[Finding]:
     for index, member in enumerate(supply.members):
         if not member.algebra.rows or member.first_period:
             continue
-        own = np.flatnonzero(supply.owner == index)
-        rows, lp = np.flatnonzero(np.diff(supply.rows[:, own].indptr)), Program(run)
-        lp.add_columns(np.zeros(len(own)), supply.lower[own], supply.upper[own])
-        lp.add_rows(supply.row_lower[rows], supply.row_upper[rows], supply.rows[rows][:, own])
-        if lp.solve_lp() is None:
+        if not can_keep_limits(supply, supply.owner == index, run):
             title = member.resource.title
             message = (
                 f"No schedule keeps the own limits of {title}: its power cannot meet its levels."

@@ -68,6 +68,7 @@ class Milp:
             run.target_gap,
             breakpoints=self._breakpoints,
             counts=self._fixing is None,
+            tolerant=True,
         )
         system.add_limits(limits)
         system.add_cuts(self._cuts)
@@ -107,7 +108,20 @@ class Milp:
                 raise Stopped
             if not self._refine(search):
                 break
-        run.notes.append("The asked gap is finer than the solver's tolerances can prove.")
+        if search.values is not None and self._program.uses_tolerance(search.values):
+            self._search_with_exact_limits(gap)
+        if not run.proven:
+            run.notes.append("The asked gap is finer than the solver's tolerances can prove.")
+
+    def _search_with_exact_limits(self, gap: float) -> None:
+        """A row's leeway is generous, so the optimum may need more than the checker allows."""
+        self._program.keep_exact_limits()
+        self._keep(self._program.branch_and_bound(gap, self._run.threads))
+        if not self._run.proven:
+            self._run.notes.append(
+                "A cheaper commitment misses its limits by little more than the checker's "
+                "tolerance. No dispatch of it passed, but the bound allows for one."
+            )
 
     def _work_on_relaxation(self, gap: float) -> None:
         """The relaxation is so tight that this often proves the gap by itself."""

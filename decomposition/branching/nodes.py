@@ -109,8 +109,8 @@ class Nodes:
             solution = master.solved_in_box(*self._box(centre, radius))
             multipliers = master.without_idle_branches(master.multipliers(solution))
             point = dual_point(relaxation, self._subproblems, multipliers)
-            best = point if best is None or point.value > best.value else best
-            if best.value >= cutoff:
+            best = point if best is None or point.bound > best.bound else best
+            if best.bound >= cutoff:
                 break
             least = LEAST_GAP * abs(solution.objective) / 2
             near = max(
@@ -127,11 +127,13 @@ class Nodes:
             if is_near and not grew:
                 if not master.at_edge(solution).any():
                     break
-                centre, radius = best.multipliers, 4 * radius
+                centre = best.multipliers
+                radius *= 4
         assert best is not None
         node.basis = master.basis()
-        if best.value > node.bound:
-            node.bound, node.multipliers = best.value, self._as_text(best)
+        if best.bound > node.bound:
+            node.bound = best.bound
+            node.multipliers = self._as_text(best)
         return Solved(solution, master.activity(solution), best)
 
     def _as_text(self, point: DualPoint) -> str:
@@ -161,7 +163,7 @@ class Nodes:
         )
         to_flip = np.maximum(self._reduced.on, self._reduced.off)
         is_fixed = (
-            (root.value + to_flip >= cutoff) & (problem.fleet.status < 0) & (to_flip > LP_DOLLARS)
+            (root.bound + to_flip >= cutoff) & (problem.fleet.status < 0) & (to_flip > LP_DOLLARS)
         )
         is_fixed[list(problem.unit_constraints)] = False
         if is_fixed.any():
@@ -169,7 +171,7 @@ class Nodes:
                 np.int8
             )
             self._subproblems = self._subproblems.with_status(self._status)
-            self.fixed_bound = root.value + float(to_flip[is_fixed].min())
+            self.fixed_bound = root.bound + float(to_flip[is_fixed].min())
             states = np.where(is_fixed, np.where(root.responses.on, "1", "0"), "-")
             fixed = {
                 unit.name: "".join(own)

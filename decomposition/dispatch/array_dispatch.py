@@ -14,17 +14,18 @@ from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import elastic_penalty
 from .array_lp import ArrayLp
 from .base import Dispatched, DispatchSettings
+from .finishing import Finishing, Nearest
 from .segments import even_edges, zoomed_edges
 
 _Windows = tuple[UnitMw, UnitMw] | None
 
 
-class ArrayDispatch:
+class ArrayDispatch(Finishing):
     def __init__(
         self, relaxation: Relaxation, run: Run, settings: DispatchSettings = DispatchSettings()
     ) -> None:
-        self._settings = settings
-        self._relaxation, self._run, self._fleet = relaxation, run, relaxation.problem.fleet
+        super().__init__(relaxation, run, settings)
+        self._fleet = relaxation.problem.fleet
         self._edges = even_edges(self._fleet, settings.accuracy)[:, None, :]
         self._lp = ArrayLp(relaxation, run, self._edges)
         self.multipliers = ByRow.nothing()  # those of the last finished dispatch
@@ -44,9 +45,7 @@ class ArrayDispatch:
         signal = self._relaxation.signal(lp.multipliers(solution))
         return Dispatched(solution.objective, float(lp.missed(solution).sum()), signal)
 
-    def finish(self, on: Commitment, near: Schedule | None = None) -> Schedule | None:
-        """A curve that is not convex keeps to its piece in `near`, and a resource to its mode."""
-        self._run.dispatches += 1
+    def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
         problem, lp, windows, like = self._relaxation.problem, self._lp, None, None
         if near is not None:
             like = problem.supply.values_of(near)
@@ -59,15 +58,17 @@ class ArrayDispatch:
         if (solution := self._solve(lp, on, like)) is None:
             return None
         lp, solution = self._refined(lp, solution, windows)
-        if self._misses(lp, solution):
+        missed_mw = float(lp.missed(solution).sum())
+        if not self._is_a_hair(missed_mw):
             return None
         # Any optimal duals suit any optimal dispatch, so only prices come from this second LP.
         priced = None
         with self._run.outlasting_a_stop():
-            priced = lp.solve_without_slacks()
+            priced = lp.solve_with_slacks_held(solution)
         self.multipliers = lp.multipliers(priced or solution)
         prices, layout = self._relaxation.activity_prices(self.multipliers), self._relaxation.layout
-        return self._schedule(lp, solution, (prices[layout.injection], prices[layout.product]))
+        schedule = self._schedule(lp, solution, (prices[layout.injection], prices[layout.product]))
+        return Nearest(schedule, missed_mw)
 
     def nearest(self, on: Commitment, windows: _Windows = None) -> Schedule | None:
         """The dispatch that misses least, with each output within `windows`. It has no prices."""
@@ -91,7 +92,8 @@ class ArrayDispatch:
         with self._run.outlasting_a_stop():
             for radius in self._settings.zoom_radii if curvature.any() else ():
                 # Finer pieces can mend a missed cap on a curved rate, and nothing else.
-                if self._misses(lp, solution) and not curvature[:, 1:].any():
+                misses = not self._is_a_hair(float(lp.missed(solution).sum()))
+                if misses and not curvature[:, 1:].any():
                     break
                 edges = zoomed_edges(self._fleet, lp.above(solution), radius)
                 finer = ArrayLp(self._relaxation, self._run, edges, windows)
@@ -99,10 +101,6 @@ class ArrayDispatch:
                     break
                 lp, solution = finer, better
         return lp, solution
-
-    @staticmethod
-    def _misses(lp: ArrayLp, solution: LpSolution) -> bool:
-        return bool(lp.missed(solution).max() > 10 * FEASIBLE_MW)
 
     def _solve(self, lp: ArrayLp, on: Commitment, like: Amounts | None) -> LpSolution | None:
         nodes = self._settings.nodes_to_finish

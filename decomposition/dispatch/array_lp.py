@@ -185,11 +185,12 @@ class ArrayLp(CoupledProgram):
             lower, upper = np.where(stays, lower, -np.inf), np.where(stays, upper, np.inf)
             self.set_row_bounds(rows[rows >= 0], lower[rows >= 0], upper[rows >= 0])
 
-    def solve_without_slacks(self) -> LpSolution | None:
-        """The optimum with every row kept, so that no penalty can show in a price."""
+    def solve_with_slacks_held(self, solution: LpSolution) -> LpSolution | None:
+        """The optimum with the misses of `solution`, so that no penalty shows in a price."""
         equality = self.relaxation.is_equality[: len(self.excess)]
         slacks = np.concatenate([self.shortfall, self.excess[equality]])
-        self.set_column_bounds(slacks, 0, 0)
+        held = solution.values[slacks].clip(min=0)
+        self.set_column_bounds(slacks, held, held)
         try:
             return self.solve_in_box(0.0, 0.0)
         finally:

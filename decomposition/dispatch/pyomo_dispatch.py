@@ -12,7 +12,7 @@ from ...models.blocks.requirements import cap_key
 from ...models.blocks.system import ELASTIC, SystemModel
 from ...models.blocks.unit import dispatches
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Activity, Commitment
+from ...models.common.arrays import Activity, Commitment, Indices
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
 from ...models.solvers.system_program import SystemProgram
@@ -20,18 +20,20 @@ from ..relaxation.constraints import factors_on_activity
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import elastic_penalty
 from .base import Dispatched, DispatchSettings
+from .finishing import Finishing, Nearest
 from .outer_loop import meet_caps
 
 _MOST_REFINEMENTS = 40
 
 
-class PyomoDispatch:
+class PyomoDispatch(Finishing):
     """In the form `outer-loop`, `finish` prices the caps as in eqs. 19-21 and drops their rows."""
 
     def __init__(self, relaxation: Relaxation, run: Run, settings: DispatchSettings) -> None:
-        self._relaxation, problem = relaxation, relaxation.problem
+        super().__init__(relaxation, run, settings)
+        problem = relaxation.problem
         system = SystemModel(problem, run, settings.accuracy, kirchhoff=True, elastic=ELASTIC)
-        self._problem, self._model = problem, system.model
+        self._model = system.model
         self._outer_loop = settings.form == "outer-loop"
         program = self._program = SystemProgram(system, run)
         switches = [program.unit_columns(name) for name in ("on", "start", "stop")]
@@ -42,32 +44,37 @@ class PyomoDispatch:
         )
         modes = program.columns_of(v for at in parts for v in at.regulates.values())
         self._integers_to_estimate = np.setdiff1d(self._users_integers, modes)
-        self._run, self._constraints = run, factors_on_activity(problem, relaxation.layout)
+        self._constraints = factors_on_activity(problem, relaxation.layout)
         self.penalty = elastic_penalty(problem)
 
     def estimate(self, on: Commitment) -> Dispatched | None:
         self._run.dispatches += 1
-        solution = self._solve(self.penalty) if self._commit(on) else None
+        if not self._commit(on):
+            return None
+        solution = self._solve(self.penalty, self._integers_to_estimate)
         if solution is None:
             return None
         signal = self._relaxation.signal_at(self._prices(solution))
-        missed = solution.values[self._program.slack_columns()].sum()
-        return Dispatched(solution.objective, float(missed), signal)
+        return Dispatched(solution.objective, self._missed(solution), signal)
 
-    def finish(self, on: Commitment, near: Schedule | None = None) -> Schedule | None:
-        self._run.dispatches += 1
+    def _missed(self, solution: LpSolution) -> float:
+        return float(solution.values[self._program.slack_columns()].sum())
+
+    def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
         if not self._commit(on):
             return None
         if self._outer_loop and self._problem.case.caps and not len(self._users_integers):
             solution = meet_caps(self._program, self._solve_exactly, self.penalty)
         else:
             solution = self._solve_exactly()
+        solution = solution or self._solve_missing_a_hair()
         if solution is None:
             return None
-        prices, layout = self._prices(solution), self._relaxation.layout
-        return self._program.schedule(
-            solution.values, (prices[layout.injection], prices[layout.product])
-        )
+        prices = self._prices(solution)
+        layout = self._relaxation.layout
+        energy_and_products = prices[layout.injection], prices[layout.product]
+        schedule = self._program.schedule(solution.values, energy_and_products)
+        return Nearest(schedule, self._missed(solution))
 
     def _commit(self, on: Commitment) -> bool:
         program = self._program
@@ -76,26 +83,36 @@ class PyomoDispatch:
         program.set_column_bounds(program.on, 1.0 * on, 1.0 * on)
         return True
 
-    def _solve(self, penalty: float | None) -> LpSolution | None:
-        """Solve with slacks at `penalty`, or with none, adding line limits until all hold."""
+    def _solve(self, penalty: float, integers: Indices) -> LpSolution | None:
+        """Solve with slacks at `penalty`, or at 0 with none, adding line limits until all hold."""
         program = self._program
         while True:
             slacks = program.slack_columns()
-            program.set_costs(slacks, penalty or 0.0)
+            program.set_costs(slacks, penalty)
             program.set_column_bounds(slacks, 0, np.inf if penalty else 0)
-            solution = program.solve_with_integers(
-                self._integers_to_estimate if penalty else self._users_integers
-            )
+            solution = program.solve_with_integers(integers)
             if solution is None or not program.add_limits(program.overloads(solution.values)):
                 return solution
 
-    def _solve_exactly(self) -> LpSolution | None:
+    def _solve_exactly(self, penalty: float = 0.0) -> LpSolution | None:
         solution = None
         for _ in range(_MOST_REFINEMENTS):
-            solution = self._solve(None)
+            solution = self._solve(penalty, self._users_integers)
             if solution is None or not self._program.add_tangents(solution.values, error=2e-7):
                 break
         return solution
+
+    def _solve_missing_a_hair(self) -> LpSolution | None:
+        program = self._program
+        solution = self._solve_exactly(1e3 * self.penalty)
+        if solution is None or not self._is_a_hair(self._missed(solution)):
+            return None
+        # With the slacks held, no penalty shows in a price.
+        slacks = program.slack_columns()
+        held = solution.values[slacks].clip(min=0)
+        program.set_column_bounds(slacks, held, held)
+        program.set_costs(slacks, 0.0)
+        return program.solve_with_integers(self._users_integers) or solution
 
     def _prices(self, solution: LpSolution) -> Activity:
         """The duals, as prices on the relaxation's activity."""

@@ -12,6 +12,7 @@ from ...models.common.arrays import Commitment
 from ...models.problem.problem import Problem
 from ...models.runs.run import Run
 from ...models.runs.schedule_reading import end_to_end
+from ...models.solvers.resource_limits import eased_if_needed
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Signal
 from .array_dispatch import ArrayDispatch
@@ -24,10 +25,12 @@ class ScenarioDispatch:
     def __init__(self, problem: Problem, run: Run, settings: DispatchSettings) -> None:
         self._run, self._weights = run, problem.case.probabilities().tolist()
         fleet = replace(problem.fleet, by_period=problem.fleet.by_period[:, : problem.horizon])
-        self._each = [
-            ArrayDispatch(Relaxation(Problem.of(outcome, fleet)), run.beside(), settings)
-            for outcome in problem.case.outcomes()
-        ]
+        self._each = []
+        for outcome in problem.case.outcomes():
+            own = Problem.of(outcome, fleet)
+            if problem.supply.is_eased:
+                own = replace(own, supply=eased_if_needed(own.supply, run))
+            self._each.append(ArrayDispatch(Relaxation(own), run.beside(), settings))
         self.penalty, self._pool = (
             max(own.penalty for own in self._each),
             ThreadPoolExecutor(run.threads),

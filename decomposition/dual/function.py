@@ -22,6 +22,8 @@ class DualPoint:
     value: float
     unit_values: ByUnit
     responses: Responses
+    # The value, less what it owes to huge multipliers on rows that are missed only by a hair.
+    bound: float
 
 
 def dual_point(
@@ -30,7 +32,8 @@ def dual_point(
     signal = relaxation.signal(multipliers)
     unit_values, responses = subproblems.solve(signal)
     value = float(unit_values.sum()) + relaxation.system_share(multipliers)
-    return DualPoint(multipliers, signal, value, unit_values, responses)
+    owed = max(relaxation.tolerance_charge(multipliers) - relaxation.ordinary_charge, 0.0)
+    return DualPoint(multipliers, signal, value, unit_values, responses, value - owed)
 
 
 class DualFunction:
@@ -59,12 +62,12 @@ class DualFunction:
 
     def _evaluate(self, multipliers: Multipliers) -> DualPoint:
         point = dual_point(self.relaxation, self.subproblems, multipliers)
-        if point.value > self.highest_cost:
+        if point.bound > self.highest_cost:
             raise Infeasible("The lower bound passed the cost of the dearest conceivable schedule.")
         if self.proves:
             proof = partial(proof_at, self.relaxation, multipliers)
             self.run.raise_bound(
-                point.value, proof, "highs" if self.subproblems.uses_solver else None
+                point.bound, proof, "highs" if self.subproblems.uses_solver else None
             )
         return point
 

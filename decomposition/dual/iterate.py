@@ -53,12 +53,12 @@ class Iterate:
     @cached_property
     def dual_value(self) -> float:
         """The plain dual function at these multipliers: a lower bound on every schedule's cost."""
-        return self._dual(ByRow(self._serials, self.multipliers)).value
+        return self._dual(ByRow(self._serials, self.multipliers)).bound
 
     @property
     def best_bound(self) -> float:
         """The highest dual value so far, this pass's included."""
-        return max(self.dual_value, self._dual.best.value)
+        return max(self.dual_value, self._dual.best.bound)
 
     @property
     def best_cost(self) -> float:

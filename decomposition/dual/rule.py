@@ -1,10 +1,10 @@
 """What a method adds to the iteration: how the units are asked, and how the multipliers move."""
 
-import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.common.arrays import Amounts
@@ -13,6 +13,8 @@ from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
 from .function import DualFunction
 from .iterate import Iterate
+
+_MOST_TO_TYPICAL = 1e9  # a multiplier, to the typical price
 
 
 class Rule(ABC):
@@ -49,10 +51,18 @@ class Rule(ABC):
         """
 
     def _next_multipliers(self, state: Iterate) -> Multipliers:
-        is_ours = type(self).step.__module__.startswith("ucgap.")
-        with contextlib.nullcontext() if is_ours else users_code():
-            stepped = self.step(state)
-        return state._relaxation.projected(state._checked(stepped))
+        relaxation = state._relaxation
+        if self._is_users():
+            with users_code():
+                stepped = state._checked(self.step(state))
+        else:
+            stepped = np.asarray_chkfinite(self.step(state))
+        # On a row that can only be missed, a multiplier would grow until it overflows.
+        most = _MOST_TO_TYPICAL * relaxation.price_scale
+        return relaxation.projected(stepped.clip(-most, most))
+
+    def _is_users(self) -> bool:
+        return not type(self).step.__module__.startswith("ucgap.")
 
 
 class WithStep(Rule):
@@ -70,5 +80,7 @@ class WithStep(Rule):
         return self._rule._respond(multipliers)
 
     def step(self, state: Iterate) -> ArrayLike:
-        with users_code():
-            return self._step(state)
+        return self._step(state)
+
+    def _is_users(self) -> bool:
+        return True

@@ -54,6 +54,7 @@ class LocalSearch:
         self.present, self.moves, self.trials = present, 0, 0
         self.first_missed_mw, self.repair_moves = present.missed_mw, 0
         self.repaired = on
+        self._leeway_mw = float(dual.problem.leeway.of_period.sum())
         self._batch, self._is_fresh = 1, False
         self._exact_costs: dict[bytes, float | None] = {}
 
@@ -76,6 +77,11 @@ class LocalSearch:
                 self.repaired, self.repair_moves = self.on, self.moves
                 return True
         self._dispatch.penalty = penalty
+        # What is still missed may be within the checker's tolerance.
+        if self.present.missed_mw <= self._leeway_mw and self.offer() is not None:
+            self.repaired = self.on
+            self.repair_moves = self.moves
+            return True
         return False
 
     def improve(self, enough: float, gives_way: bool = True) -> None:

@@ -57,6 +57,22 @@ class Layout:
         positions: Indices = getattr(self, term)
         return (self._problem.spread(positions) if term in SWITCH_TERMS else positions).ravel()
 
+    def drift(self) -> Activity:
+        """How far the units' allowances can move each entry."""
+        problem = self._problem
+        leeway = problem.leeway
+        mw = np.repeat(leeway.of_unit[:, None], problem.periods, axis=1)
+        caps = len(self.cap)
+        drift = np.zeros(self.size)
+        drift[self.injection] = problem.by_bus(problem.unit_bus, mw)
+        drift[self.reserve] = drift[self.product] = mw.sum(axis=0)
+        periods = problem.split(problem.cap_window).sum(axis=-1)
+        drift[self.cap] = leeway.of_curve[:, 1 : 1 + caps].sum(axis=0)[:, None] * periods
+        drift[self.rate] = leeway.of_curve[:, 1 + caps :, None]
+        drift[self.output] = mw[: len(self.output)]
+        drift[self.held] = mw[: len(self.held), None]
+        return drift
+
     def switch_parts(self, on: Commitment) -> list[Part]:
         if not len(self.on):
             return []
@@ -142,6 +158,7 @@ class Row:
     leverage: float = 1.0  # how far its price moves it, relative to the balance
     to_natural: float = 1.0  # turns its multiplier into $/MWh, or $ a unit of what it counts
     starts_at_merit_price: bool = False
+    allowance: float = 0.0  # by which the checker lets it be missed for nothing
     origin: Mapping[str, Any] | None = None  # for a cut: how a proof derives it
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...models.case.constraints import SWITCH_TERMS
 from ...models.common.arrays import Activity, Array
-from ...models.common.tolerances import LP_MW
+from ...models.common.tolerances import LP_MW, allowance
 from ...models.problem.constraints import UNIT_TERMS
 from ...models.problem.problem import Problem
 from .activity import Continuous, Coupling, Label, Layout, Row
@@ -78,6 +78,7 @@ class Constraints(Coupling):
             bound=float(self._bound[index]),
             size=float(self._demand[side.periods.start : side.periods.stop].sum()),
             period=side.periods[0],
+            allowance=allowance(side.limit) / self._per_mw[index],
             step_weight=1 / len(side.periods) if outputs[index + 1] > outputs[index] else 1,
             to_natural=1
             / self._per_mw[index]

@@ -165,10 +165,19 @@ class CoupledProgram(Program):
         return self.relaxation.projected(duals.on(self.relaxation))
 
     def at_edge(self, solution: LpSolution) -> Flags:
-        """The multipliers that the last box held back."""
-        is_used, rows = solution.values > LP_MW, len(self._lowest)
-        has_floor = self.relaxation.is_equality[:rows] | (self._lowest > 0)
-        return np.asarray(is_used[self.shortfall[:rows]] | has_floor & is_used[self.excess[:rows]])
+        """The multipliers that the last box held back. A miss by a hair is worth no wider box."""
+        relaxation = self.relaxation
+        rows = len(self._lowest)
+        has_floor = relaxation.is_equality[:rows] | (self._lowest > 0)
+        shortfall = solution.values[self.shortfall[:rows]]
+        excess = solution.values[self.excess[:rows]] * has_floor
+        at_edge = shortfall + excess > np.maximum(relaxation.allowance[:rows], LP_MW)
+        if at_edge.any():
+            multipliers = self.multipliers(solution)
+            charge = relaxation.tolerance_charge(multipliers)
+            gain = np.abs(multipliers.on(relaxation)[:rows]) @ (shortfall + excess)
+            at_edge &= charge <= max(gain, relaxation.ordinary_charge)
+        return np.asarray(at_edge)
 
     def missed(self, solution: LpSolution) -> Violations:
         """By how much the solution misses each row."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import compress, count
 from typing import Any
 
@@ -80,6 +81,7 @@ class Relaxation:
         self.bound = weight * [row.bound for row in self.rows]
         self.is_equality = np.array([row.is_equality for row in self.rows])
         self.step_weight = np.array([row.step_weight for row in self.rows]) / weight
+        self.allowance = weight * [row.allowance for row in self.rows]
         self.leverage = np.array([row.leverage for row in self.rows])
         self.to_natural = np.array([row.to_natural for row in self.rows])
         least = 1e-3 * self.problem.most_power + 1e-9
@@ -190,6 +192,22 @@ class Relaxation:
         profit = (self.continuous_profit(multipliers) * self.best_continuous(multipliers)).sum()
         return float(multipliers.on(self) @ self.bound - profit)
 
+    def tolerance_charge(self, multipliers: Multipliers) -> float:
+        """How much of the dual value a schedule could escape, by using all of its allowances."""
+        by_rows = np.abs(multipliers.on(self)) @ self.allowance
+        by_units = np.abs(self.activity_prices(multipliers)) @ self._drift
+        profit = self.continuous_profit(multipliers)[: len(self.problem.supply)]
+        return float(by_rows + by_units) + self.tied.tolerance_charge(profit)
+
+    @property
+    def ordinary_charge(self) -> float:
+        """At ordinary prices the charge is less than this, and no bound is lowered for it."""
+        return self.problem.leeway.worth / 2
+
+    @cached_property
+    def _drift(self) -> Activity:
+        return self.layout.drift()
+
     def activity(self, responses: Responses, continuous: Amounts) -> Activity:
         by_units = self.layout.total(self.layout.unit_parts(responses))
         return np.asarray(by_units + self.continuous.activity @ continuous)
@@ -199,7 +217,8 @@ class Relaxation:
         return np.asarray(self.bound - self.matrix @ activity)
 
     def useful(self, violation: Violations, multipliers: Multipliers) -> Violations:
-        """The violation, less the entries that would only push a multiplier below 0."""
+        """The violation, less the entries that are a hair or would push a multiplier below 0."""
+        violation = np.where(np.abs(violation) <= self.allowance, 0.0, violation)
         is_idle = ~self.is_equality & (multipliers.on(self) <= 0)
         return np.where(is_idle, violation.clip(min=0), violation)
 

@@ -8,6 +8,7 @@ from collections.abc import Container, Iterator
 import numpy as np
 
 from ...models.common.arrays import Activity, Array
+from ...models.common.tolerances import allowance
 from ...models.problem.network import Limit
 from ...models.problem.problem import Problem
 from .activity import Continuous, Coupling, Label, Layout, Row
@@ -60,6 +61,7 @@ class Lines(Coupling):
             period=t,
             leverage=self._leverage(factors),
             to_natural=1 / problem.hours,
+            allowance=allowance(network.rating(limit)),
         )
 
     def _leverage(self, factors: Array) -> float:

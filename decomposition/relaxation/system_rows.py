@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from ...models.common.tolerances import allowance
 from .activity import Continuous, Coupling, Label, Row
 
 
@@ -29,6 +30,7 @@ class Balance(Coupling):
                     is_equality=True,
                     to_natural=1 / problem.hours,
                     starts_at_merit_price=True,
+                    allowance=allowance(demand),
                 )
 
     def continuous(self) -> Iterator[Continuous]:
@@ -67,6 +69,7 @@ class Reserve(Coupling):
                 np.ones(len(positions)),
                 bound=needed[t],
                 size=abs(needed[t]),
+                allowance=allowance(needed[t]) + allowance(problem.reserve[t]),
                 period=t,
                 to_natural=1 / problem.hours,
             )
@@ -97,6 +100,7 @@ class ReserveProducts(Coupling):
                 np.ones(len(positions)),
                 bound=required[k, t],
                 size=max(demand[t], required[k, t]),
+                allowance=allowance(required[k, t]),
                 period=t,
                 to_natural=1 / problem.hours,
             )
@@ -136,4 +140,5 @@ class Caps(Coupling):
                         period=scenario * problem.horizon,
                         step_weight=1 / periods,
                         to_natural=1 / per_mw,
+                        allowance=allowance(limit) / per_mw,
                     )

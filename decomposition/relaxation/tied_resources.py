@@ -68,6 +68,15 @@ class TiedResources:
         """The values of `variables` that earn most, given the profit of each."""
         return self._solve(profit)[0]
 
+    def tolerance_charge(self, profit: Amounts) -> float:
+        """What all supply could gain from its allowances, given the profit of each variable."""
+        supply = self._problem.supply
+        if not len(self.variables):
+            return float(np.abs(profit) @ supply.drift)
+        duals = self._solve(profit[self.variables])[1]
+        reduced = profit + duals @ supply.rows
+        return float(np.abs(reduced) @ supply.drift + np.abs(duals) @ supply.row_drift)
+
     def duals(self, profit: Amounts) -> dict[str, dict[str, ByPeriod]]:
         """By kind and resource: the worth of a stored MWh (`level`), and each reserve limit's."""
         problem, duals, first = self._problem, self._solve(profit)[1], 0

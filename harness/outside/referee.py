@@ -11,11 +11,11 @@ from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.common.display import money
 from ...models.common.errors import InputError, Refused
-from ...models.common.tolerances import LEAST_GAP
+from ...models.common.tolerances import LEAST_GAP, is_above
 from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData
-from ...models.runs.run import is_above, relative_gap
-from ...models.verifier import verify
+from ...models.runs.run import relative_gap
+from ...models.verifier import Verification, verify
 from ..multipliers import proof_of
 from ..solve import Progress, solve
 from .entries import Entry, is_rule
@@ -116,23 +116,30 @@ def _with_claims(case: Case, result: Result, source: Result, options: Options) -
     ):
         details["claimed_cost"] = source.cost
         notes.append(f"It states a cost of {money(source.cost)}; the exact cost is {money(cost)}.")
-    bound, claimed = None, source.lower_bound
+    claimed = source.lower_bound
+    found = Verification(None, [])
+    bound = None
     try:
         if proof := source.proof or (source.multipliers and proof_of(case, source.multipliers)):
-            bound, said = verify(case, proof)
-            notes += said
-        if bound is not None:
+            found = verify(case, proof, stated=claimed)
+            notes += found.notes
+        if found.bound is not None:
+            # A claim that the proof supports stands, though the tolerance takes a hair off it.
+            bound = max(found.bound, claimed or 0.0) if found.supports_stated else found.bound
             fields |= {"lower_bound": bound, "proof": proof, "multipliers": source.multipliers}
             what = "proof gives" if source.proof else "multipliers prove"
             notes.append(f"Its {what} a bound of {money(bound)}.")
     except InputError as error:
         notes.append(f"Its multipliers prove nothing: {error}.")
-    if claimed is not None and (bound is None or is_above(claimed, bound)):
+    if claimed is not None and not found.supports_stated:
         details["claimed_bound"] = claimed
         notes.append(
             f"It claims a bound of {money(claimed)}, which is not verified and is not used."
         )
-    if cost is not None and bound is not None:
+    if cost is not None and bound is not None and is_above(bound, cost):
+        fields["status"] = "failed"
+        notes.insert(0, f"Its bound is false: its own schedule costs {money(cost)}.")
+    elif cost is not None and bound is not None:
         gap = fields["gap"] = relative_gap(cost, bound) if cost else None
         if gap is not None and gap <= max(options.gap, LEAST_GAP):
             fields |= {"status": "optimal", "options": {"gap": options.gap}}

@@ -6,9 +6,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..problem.problem import Problem
+from .tolerated import Tolerated
 
 
-def add_resources(model: Any, problem: Problem) -> list[Any]:
+def add_resources(model: Any, problem: Problem, tolerated: Tolerated | None = None) -> list[Any]:
     """Add `model.<table>[name].<quantity>[t]` and `shortage_mw`. Returns `supply`'s variables."""
     supply, case = problem.supply, problem.case
     variables: list[Any] = [None] * len(supply)
@@ -33,7 +34,7 @@ def add_resources(model: Any, problem: Problem) -> list[Any]:
         model.held = declare(held, [(holders[r].name, case.reserves[k].name) for r, k in places])
     if supply.shortage.size:
         model.shortage_mw = declare(supply.shortage, case.bus_names)
-    _add_own_rows(model, problem, variables)
+    _add_own_rows(model, problem, variables, tolerated)
     _add_modes(model, problem, variables)
     return variables
 
@@ -44,7 +45,9 @@ def linear_sum(matrix: Any, row: int, variables: list[Any]) -> Any:
     return sum(factor * variables[k] for factor, k in terms)
 
 
-def _add_own_rows(model: Any, problem: Problem, variables: list[Any]) -> None:
+def _add_own_rows(
+    model: Any, problem: Problem, variables: list[Any], tolerated: Tolerated | None
+) -> None:
     supply, row = problem.supply, 0
     for member in [member for member in supply.members if member.algebra.rows]:
         block = model.component(member.resource.table)[member.resource.name]
@@ -55,6 +58,9 @@ def _add_own_rows(model: Any, problem: Problem, variables: list[Any]) -> None:
                 low, high = float(supply.row_lower[row]), float(supply.row_upper[row])
                 if supply.rows.indptr[row + 1] > supply.rows.indptr[row]:
                     body = linear_sum(supply.rows, row, variables)
+                    if tolerated and number not in member.algebra.row_names:
+                        body += tolerated.up_to(supply.row_drift[row], [t - 1])
+                        body -= tolerated.up_to(supply.row_drift[row], [t - 1])
                     block.rule[number, t] = body == low if low == high else (low, body, high)
                 row += 1
 

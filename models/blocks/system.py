@@ -17,6 +17,7 @@ from ..runs.run import Run
 from .network import Injections, add_island_balance, add_kirchhoff_laws, add_line_limit
 from .requirements import add_caps, add_constraints, add_products, add_reserve
 from .resources import add_resources, linear_sum
+from .tolerated import Tolerated
 from .unit import build_unit, by_period
 
 ELASTIC = ("short", "surplus", "reserve", "line", "cap", "constraint")
@@ -35,7 +36,9 @@ class SystemModel:
     """Eqs. 1-8 as `model`. Line limits are absent until `add_limits` is given them.
 
     `elastic` names the kinds of constraint that get a slack, from ELASTIC. With `counts`,
-    the first of several identical units stands for them all, where that is exact.
+    the first of several identical units stands for them all, where that is exact. A `tolerant`
+    model has the commitment of every schedule that the checker passes: each row may be missed by
+    its leeway, at a price that pays only where nothing else helps.
     """
 
     @garbage_collection_paused()
@@ -49,6 +52,7 @@ class SystemModel:
         elastic: Collection[str] = (),
         breakpoints: Mapping[int, Sequence[float]] | None = None,
         counts: bool = False,
+        tolerant: bool = False,
     ) -> None:
         self.problem, self._elastic = problem, elastic
         self.slacks: list[Slack] = []
@@ -56,6 +60,7 @@ class SystemModel:
         model = self.model = pyo.ConcreteModel(problem.case.name or "case")
         model.periods = pyo.RangeSet(problem.periods)
         model.missed = pyo.VarList(domain=pyo.NonNegativeReals)
+        self.tolerated = Tolerated(model, problem) if tolerant else None
         model.unit = pyo.Block([unit.name for unit in problem.case.units])
         self.units = list(model.unit.values())
         self.together = counted_together(problem) if counts else np.arange(len(self.units))
@@ -70,7 +75,7 @@ class SystemModel:
                 breakpoints=(breakpoints or {}).get(index, ()),
                 copies=int(self.copies[index]),
             )
-        self.supplied = add_resources(model, problem)
+        self.supplied = add_resources(model, problem, self.tolerated)
         costs = zip(problem.supply.cost.tolist(), self.supplied, strict=True)
         other_cost = sum(cost * variable for cost, variable in costs if cost)
         self._supply, other_supply = self._injections()
@@ -82,13 +87,16 @@ class SystemModel:
         add_caps(model, problem, self._slack)
         model.line_limit = pyo.Constraint(pyo.Any)
         model.cut = pyo.ConstraintList()
+        if self.tolerated:
+            other_cost += self.tolerated.cost()
         model.total_cost = pyo.Objective(expr=sum(block.cost for block in self.units) + other_cost)
 
     def _slack(self, kind: str, place: Any, period: int) -> Any:
+        hair = self.tolerated.of_row(kind, place, period) if self.tolerated else 0
         if kind not in self._elastic:
-            return 0
+            return hair
         self.slacks.append(Slack(kind, place, period, self.model.missed.add()))
-        return self.slacks[-1].variable
+        return self.slacks[-1].variable + hair
 
     def _injections(self) -> tuple[Injections, dict[int, list[Any]]]:
         """All supply by bus and period, and by period the terms that are no unit's."""
@@ -100,6 +108,8 @@ class SystemModel:
                 terms[bus][t].append(output)
         matrix = problem.supply.injection
         has_term = (np.diff(matrix.indptr) > 0) | ("short" in self._elastic)
+        if self.tolerated:
+            has_term.reshape(problem.demand.shape)[problem.network.topology.reference_buses] = True
         for cell in np.flatnonzero(has_term).tolist():
             bus, t = cell // problem.periods, cell % problem.periods + 1
             term = linear_sum(matrix, cell, self.supplied)

@@ -95,12 +95,24 @@ class Unit(Component):
         return highest(self.p_max_mw)
 
     @property
+    def size_mw(self) -> float:
+        """The most that it ever gives. The tolerance on each of its limits goes by this."""
+        return max(self.most_mw, self.initial_mw or 0.0)
+
+    @property
     def full_load_price(self) -> float:
         """In $/MWh."""
         if not self.most_mw:
             return 0.0
         curve = float(self.cost.at(np.array(self.most_mw))) / self.most_mw
         return curve * _mean(self.cost_factor) + _mean(self.energy_cost_per_mwh)
+
+    @property
+    def one_hour_price(self) -> float:
+        """The size of its cost in $/MWh, in a run of one hour at full load."""
+        start = self.startup_cost
+        switching = (start.alpha, start.beta, *(start.value or ()), self.shutdown_cost)
+        return abs(self.full_load_price) + sum(map(abs, switching)) / (self.most_mw or 1.0)
 
     def faults(self, case: Any) -> Iterator[Fault]:
         yield from above(self, "p_min_mw", "p_max_mw")

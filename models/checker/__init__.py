@@ -13,7 +13,7 @@ from ..case.schedule import Schedule
 from .flows import check_lines
 from .report import Check, Findings, Shortfall, Violation
 from .requirements import check_caps, check_constraints
-from .reserves import check_reserves
+from .reserves import check_reserves, with_reserve_trimmed
 from .supply import check_balance, check_supply
 from .units import check_units
 
@@ -24,6 +24,8 @@ def check_schedule(case: Case, schedule: Schedule, rounding_mw: float = 0.0) -> 
     """`rounding_mw` is how far each figure of a printed schedule may be from the true one."""
     if case.scenarios:
         return _check_scenarios(case, schedule, rounding_mw)
+    if case.reserves:
+        schedule = with_reserve_trimmed(case, schedule)
     findings = Findings(case.period_minutes / 60, rounding_mw)
     headroom = check_units(case, schedule, findings)
     supply, by_kind = check_supply(case, schedule, findings)
@@ -43,6 +45,7 @@ def check_schedule(case: Case, schedule: Schedule, rounding_mw: float = 0.0) -> 
         cap_totals=totals,
         cost_parts=dict(findings.costs),
         rounded=tuple(findings.rounded),
+        tolerated=tuple(findings.tolerated),
         constraint_sums=sums,
         supply_mw={kind.table: mw for kind, mw in by_kind.items()},
     )
@@ -82,5 +85,6 @@ def _check_scenarios(case: Case, schedule: Schedule, rounding_mw: float) -> Chec
         cap_totals=expected("cap_totals"),
         cost_parts=expected("cost_parts"),
         rounded=placed("rounded"),
+        tolerated=placed("tolerated"),
         scenarios=checks,
     )

@@ -9,6 +9,7 @@ from ..common.arrays import Array, BusMw, Indices, LineMw
 from .report import Findings, field_table
 
 _OUTAGES_AT_ONCE = 256
+_ERROR_OF_A_SOLVE = 32 * np.finfo(float).eps  # relative to the sizes of its terms
 
 
 def _incidence(case: Case) -> Any:
@@ -39,7 +40,8 @@ class PowerFlow:
         references = np.unique(islands_of(case), return_index=True)[1]
         self._free = np.setdiff1d(np.arange(len(case.buses)), references)
         self._reduced = self.incidence[:, self._free]
-        self._factors = splu((self._reduced.T @ self._reduced.multiply(self.susceptance)).tocsc())
+        self._matrix = (self._reduced.T @ self._reduced.multiply(self.susceptance)).tocsc()
+        self._factors = splu(self._matrix)
         shifted = self.susceptance * np.radians([[line.shift_deg] for line in case.lines])
         self.loop_flow: LineMw = self.flows(self.incidence.T @ shifted) - shifted
 
@@ -50,6 +52,17 @@ class PowerFlow:
             self._reduced.T @ (self.susceptance[:, 0] * by_line)
         )
         return factors
+
+    def error_of(self, factors: Array, by_line: Array) -> float:
+        """How far `bus_factors` may be from the true ones, or from what `flows` makes of them.
+
+        This is the residual, and what rounding can hide in it, taken back through the inverse.
+        """
+        own = factors[self._free]
+        weighted = self.susceptance[:, 0] * by_line
+        residual = np.abs(self._matrix @ own - self._reduced.T @ weighted)
+        sizes = abs(self._matrix) @ np.abs(own) + abs(self._reduced).T @ np.abs(weighted)
+        return float(np.abs(self._factors.solve(residual + _ERROR_OF_A_SOLVE * sizes)).max())
 
     def flows(self, injection: BusMw) -> LineMw:
         angles = self._factors.solve(injection[self._free])

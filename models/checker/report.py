@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.display import counted, html_table, money
-from ..common.tolerances import CHECKED_MW, CHECKED_SHARE
+from ..common.tolerances import FEASIBLE_MW, allowance
 
 COST_PARTS = ("running", "start-up", "shut-down", "other supply", "penalties")
 BoundVerdict = Literal["verified", "unverified", "false"]
@@ -57,6 +57,8 @@ class Check:
     constraint_sums: dict[str, Array] = field(repr=False, default_factory=dict)
     supply_mw: dict[str, Array] = field(repr=False, default_factory=dict)  # by resource's table
     scenarios: dict[str, "Check"] = field(repr=False, default_factory=dict)
+    # Limits that are missed, but by less than the tolerance.
+    tolerated: tuple[Violation, ...] = field(repr=False, default=())
     # For a result: the bound that the verifier derived, and what that makes of the stated one.
     verified_bound: float | None = None
     bound: BoundVerdict | None = None
@@ -88,6 +90,7 @@ class Findings:
     costs: dict[str, float] = field(default_factory=lambda: dict.fromkeys(COST_PARTS, 0.0))
     violations: list[Violation] = field(default_factory=list)
     rounded: list[Violation] = field(default_factory=list)
+    tolerated: list[Violation] = field(default_factory=list)
     shortfalls: list[Shortfall] = field(default_factory=list)
 
     @property
@@ -104,20 +107,32 @@ class Findings:
     ) -> None:
         """Record each place and period where `value` passes `limit`, or is not a number."""
         excess = np.atleast_2d(np.subtract(value, limit))
-        room = CHECKED_MW + CHECKED_SHARE * np.minimum(np.abs(value), np.abs(limit))
+        if (excess <= FEASIBLE_MW).all():
+            return
+        room = allowance(np.minimum(np.abs(value), np.abs(limit)))
+        is_tolerated = excess <= room
         is_rounding = excess <= room + self.rounding_mw * self.figures
-        for row, period in np.argwhere(~(excess <= room)).tolist():
+        for row, period in np.argwhere(~(excess <= FEASIBLE_MW)).tolist():
             found = Violation(
                 constraint, places[row], period + 1, excess[row, period].item(), measure
             )
-            (self.rounded if is_rounding[row, period] else self.violations).append(found)
+            self._record(found, is_tolerated[row, period], is_rounding[row, period])
 
     def total_at_most(self, found: Violation, limit: float, per_mw: float) -> None:
         """Record a total's excess, if it is one. `per_mw` is what rounding can add to it."""
-        room = CHECKED_MW + CHECKED_SHARE * abs(limit)
-        if not found.amount <= room:
+        room = allowance(limit)
+        # The rounding of a large sum is not worth a word.
+        if not found.amount <= room / 10:
             is_rounding = found.amount <= room + self.rounding_mw * per_mw
-            (self.rounded if is_rounding else self.violations).append(found)
+            self._record(found, found.amount <= room, is_rounding)
+
+    def _record(self, found: Violation, is_tolerated: bool, is_rounding: bool) -> None:
+        if is_tolerated:
+            self.tolerated.append(found)
+        elif is_rounding:
+            self.rounded.append(found)
+        else:
+            self.violations.append(found)
 
     def charge(self, mw: Array, price_per_mwh: float | Sequence[float]) -> None:
         self.costs["other supply"] += float((mw * np.asarray(price_per_mwh)).sum()) * self.hours
@@ -129,6 +144,15 @@ class Findings:
             self.shortfalls.append(
                 Shortfall(kind, places[row], t + 1, float(mw[row, t]), float(cost[row, t]))
             )
+
+
+def trimmed(value: Array, low: Array | float, high: Array | float) -> Array:
+    """A value that is outside its limits only within the tolerance counts as on them.
+
+    Otherwise a thousand buses could each leave a hair unserved, and the sum would be no hair.
+    """
+    within = np.clip(value, low, high)
+    return np.where(np.abs(value - within) <= allowance(within), within, value)
 
 
 def field_table(rows: Sequence[Any], name: str, missing: float, periods: int) -> Array:

@@ -9,6 +9,7 @@ from ..case.constraints import SWITCH_TERMS, Constraint
 from ..case.fields import Component
 from ..case.schedule import Schedule
 from ..common.arrays import Array, ByPeriod, LineMw
+from ..common.tolerances import LP_MW
 from .report import Findings, Shortfall, Violation
 
 
@@ -110,7 +111,8 @@ def _check_total(constraint: Constraint, total: float, per_mw: float, findings: 
         if constraint.violation_cost is None:
             found = Violation(f"constraint {side}", constraint.title, None, excess, "")
             findings.total_at_most(found, limit, per_mw)
-        elif excess > 1e-7:
-            cost = excess * constraint.violation_cost
-            findings.costs["penalties"] += cost
+            continue
+        cost = max(excess, 0.0) * constraint.violation_cost
+        findings.costs["penalties"] += cost
+        if excess > LP_MW:
             findings.shortfalls.append(Shortfall("constraint", constraint.name, None, excess, cost))

@@ -1,5 +1,7 @@
 """Spinning reserve (eq. 3) and the reserve products, which share the units' room."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..case.case import Case
@@ -7,8 +9,19 @@ from ..case.requirements import nesting, nesting_of_shortfalls
 from ..case.schedule import Schedule
 from ..common.arrays import Array, ByPeriod, UnitMw
 from ..common.tolerances import CHECKED_MW
-from .report import Findings, field_table
+from .report import Findings, field_table, trimmed
 from .resources.reserve import rooms_of
+
+
+def with_reserve_trimmed(case: Case, schedule: Schedule) -> Schedule:
+    """A hair below 0, or a hair from a holder that may hold none, counts as nothing."""
+    most = np.zeros(schedule.held_mw.shape)
+    holders = case.reserve_holders()
+    units = len(case.units)
+    for index, product in enumerate(case.reserves):
+        most[product.holders(holders), index] = np.inf
+        most[:units, index][~np.where(schedule.on, product.online, product.offline)] = 0
+    return replace(schedule, held_mw=trimmed(schedule.held_mw, 0.0, most))
 
 
 def check_reserves(

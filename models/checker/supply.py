@@ -8,7 +8,7 @@ from ..case.schedule import Schedule
 from ..common.arrays import BusMw, ByPeriod
 from ..common.discovery import import_all
 from .flows import islands_of
-from .report import Findings
+from .report import Findings, trimmed
 from .resources.resource import check_resource
 
 
@@ -18,7 +18,10 @@ def check_supply(
     """Returns all supply by bus, and what each kind of resource gives in all."""
     import_all(f"{__package__}.resources")
     index = {bus.name: position for position, bus in enumerate(case.buses)}
-    supply = schedule.shortage_mw.astype(float)
+    price = case.shortage_cost_per_mwh
+    most = 0.0 if price is None else np.maximum(case.bus_demand(), 0)
+    shortage = trimmed(schedule.shortage_mw, 0.0, most)
+    supply = shortage.astype(float)
     np.add.at(supply, [index.get(unit.bus or "", 0) for unit in case.units], schedule.output_mw)
     by_kind = {kind: np.zeros(case.periods) for kind in case.resource_kinds() if case.rows(kind)}
     for kind, total in by_kind.items():
@@ -29,12 +32,10 @@ def check_supply(
                 supply[index.get(bus or "", 0)] += mw
                 total += mw
     buses = [f"bus {name}" for name in case.bus_names]
-    price = case.shortage_cost_per_mwh
-    most = 0.0 if price is None else np.maximum(case.bus_demand(), 0)
-    findings.at_most("unserved demand", buses, schedule.shortage_mw, most)
-    findings.at_most("negative shortage", buses, 0.0, schedule.shortage_mw)
+    findings.at_most("unserved demand", buses, shortage, most)
+    findings.at_most("negative shortage", buses, 0.0, shortage)
     if price is not None:
-        findings.pay("energy", case.bus_names, schedule.shortage_mw, np.array(price))
+        findings.pay("energy", case.bus_names, shortage, np.array(price))
     return supply, by_kind
 
 

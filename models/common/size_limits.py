@@ -9,3 +9,4 @@ PERIODS = 10_000
 TABLE_CELLS = 20_000_000
 NAME_LENGTH = 200
 MAGNITUDE = 1e15
+TREE_DEPTH = 100_000  # of a proof; `branch` ends after half as many nodes

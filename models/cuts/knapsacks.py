@@ -29,6 +29,7 @@ class Knapsack(NamedTuple):
     counts_energy: bool
     counts_reserve: bool
     origin: Mapping[str, Any]  # the row, as a proof names it
+    leeway: float  # by which a schedule that passes the checker can miss it
 
 
 class Knapsacks:
@@ -54,6 +55,7 @@ class Knapsacks:
             for k, side in enumerate(problem.tallies.sides)
             if side.cost == np.inf and side.constraint.is_a_knapsack
         }
+        self._leeway_of_constraints = problem.leeway.of_constraints(problem.tallies)
         self._fixed = list(self._system_rows())
 
     def rows(self, limits: Sequence[Limit], constraints: Priced = ()) -> Iterator[Knapsack]:
@@ -75,7 +77,9 @@ class Knapsacks:
                     weight = (shift - factors) * island
                     bound = weight @ problem.demand - room - problem.supply.extremes(weight)[1]
                     origin = self._origin("line", label, shift) | {"name": network.describe(limit)}
-                    yield self._weighted(limit.period, weight, bound, origin)
+                    leeway = problem.leeway.of_line(limit)
+                    leeway += abs(shift) * problem.leeway.of_period[limit.period]
+                    yield self._weighted(limit.period, weight, bound, origin, leeway)
 
     def _of_constraint(self, index: int) -> Knapsack:
         problem, supply, tallies = self._problem, self._problem.supply, self._problem.tallies
@@ -99,9 +103,9 @@ class Knapsacks:
         size[OFF] += stop.clip(min=0)
         bound = side.sign * (side.limit - tallies.constant[index])
         bound -= supply.extremes(weight, besides=row(tallies.factors["supplied"]))[1][period]
-        return Knapsack(
-            period, size, float(bound), False, False, {"row": "constraint", "name": side.title}
-        )
+        origin = {"row": "constraint", "name": side.title}
+        leeway = float(self._leeway_of_constraints[index])
+        return Knapsack(period, size, float(bound), False, False, origin, leeway)
 
     def _origin(self, row: str, island: int, balance: float) -> dict[str, Any]:
         return {"row": row, "island": self._problem.island_name(island), "balance": float(balance)}
@@ -112,11 +116,12 @@ class Knapsacks:
         weight: Array,
         bound: ByPeriod,
         origin: Mapping[str, Any],
+        leeway: float,
         counts_energy: bool = False,
     ) -> Knapsack:
         t, by_unit = period % self._problem.horizon, weight[self._problem.unit_bus]
         size = by_unit * np.where(by_unit > 0, self._most[:, :, t], self._least[:, :, t])
-        return Knapsack(period, size, float(bound[period]), counts_energy, False, origin)
+        return Knapsack(period, size, float(bound[period]), counts_energy, False, origin, leeway)
 
     def _system_rows(self) -> Iterator[Knapsack]:
         problem, supply, network = self._problem, self._problem.supply, self._problem.network
@@ -124,6 +129,7 @@ class Knapsacks:
             supply.shortage.size > 0,
             problem.reserve_shortfall_cost is not None,
         )
+        leeway = problem.leeway.of_period.tolist()
         reserve = problem.firm_reserve + problem.reserve * is_priced
         needed = problem.demand.sum(axis=0) - supply.extremes(among=~supply.is_last_resort)[1]
         for period in np.flatnonzero(reserve).tolist():
@@ -136,6 +142,7 @@ class Knapsacks:
                 has_shortage,
                 counts_reserve,
                 {"row": "capacity"},
+                leeway[period],
             )
             yield Knapsack(
                 period,
@@ -144,6 +151,7 @@ class Knapsacks:
                 False,
                 counts_reserve,
                 {"row": "headroom"},
+                leeway[period],
             )
         for island in range(network.islands):
             weight = 1.0 * (network.island == island)
@@ -151,5 +159,7 @@ class Knapsacks:
             most = supply.extremes(weight, among=~supply.is_last_resort)[1]
             enough, not_too_much = (self._origin("balance", island, sign) for sign in (1, -1))
             for period in range(problem.periods):
-                yield self._weighted(period, weight, demand - most, enough, has_shortage)
-                yield self._weighted(period, -weight, least - demand, not_too_much)
+                yield self._weighted(
+                    period, weight, demand - most, enough, leeway[period], has_shortage
+                )
+                yield self._weighted(period, -weight, least - demand, not_too_much, leeway[period])

@@ -32,11 +32,12 @@ def deep_cuts(row: Knapsack, share: Array, shortfall: float) -> Iterator[tuple[f
     if not len(sizes) or spare >= sizes[0]:
         return
     divisor, units = np.ravel(sizes[:, None] / _PARTS), np.arange(share.shape[1])
+    margin = max(float(row.leeway), CUT_MARGIN_MW)
     on_state = STEADY + share[STEADY:].argmax(axis=0)
     references = (np.where(1 - share[OFF] > threshold, on_state, OFF) for threshold in _THRESHOLDS)
     for reference in {states.tobytes(): states for states in references}.values():
         size = row.size - row.size[reference, units]
-        bound = row.bound - CUT_MARGIN_MW - row.size[reference, units].sum()
+        bound = row.bound - margin - row.size[reference, units].sum()
         rest = bound % divisor
         needed = _rounded(np.array(bound), divisor, rest)
         split = _rounded(size[:, is_split, None], divisor, rest)
@@ -59,6 +60,7 @@ def deep_cuts(row: Knapsack, share: Array, shortfall: float) -> Iterator[tuple[f
                     "period": row.period + 1,
                     "divisor": float(divisor[k]),
                     "reference": states,
+                    "margin": margin,
                 }
                 yield depth, _as_cut(row, factors, float(needed[k]), {**row.origin, **rounding})
 

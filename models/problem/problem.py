@@ -32,6 +32,9 @@ from .fleet import Fleet
 from .network import Network
 from .products import Products
 from .supply import Supply
+from .tolerance.easing import with_rows_eased, with_units_eased
+from .tolerance.leeway import Leeway
+from .tolerance.snapping import snapped
 
 UnitConstraint = Callable[[Any, Unit], object]
 
@@ -53,6 +56,7 @@ class Problem:
     supply: Supply
     tallies: Tallies
     cap_window: Flags  # whether each cap counts each period
+    has_snapped_units: bool = False
     unit_constraints: Mapping[int, UnitConstraint] = field(default_factory=dict)
 
     @classmethod
@@ -69,13 +73,14 @@ class Problem:
         price = case.reserve_shortfall_cost_per_mwh
         supply, products = Supply(case, demand, probability), Products.of(case, probability)
         network = Network(case, probability)
+        as_solved = snapped(case)
         return cls(
             case=case,
             horizon=horizon,
             periods=periods,
             hours=hours,
             probability=probability,
-            fleet=fleet or Fleet.of(case, products.holds_upward),
+            fleet=fleet or Fleet.of(as_solved, products.holds_upward),
             network=network,
             unit_bus=np.array([index.get(unit.bus or "", 0) for unit in case.units]),
             demand=demand,
@@ -89,7 +94,29 @@ class Problem:
                 case, case.constraints, supply, network, demand, probability, check_clock
             ),
             cap_window=np.tile(window, periods // horizon),
+            has_snapped_units=as_solved is not case,
         )
+
+    def eased(self, rows: float, units: float) -> "Problem":
+        """The coupling rows and the resources give way by one share, and the units by another."""
+        case = with_rows_eased(self.case, rows)
+        fleet = self.fleet
+        if units:
+            case = with_units_eased(case, units)
+            fleet = Fleet.of(case, self.products.holds_upward)
+        eased = Problem.of(case, fleet)
+        return replace(
+            eased, supply=eased.supply.eased(rows), unit_constraints=self.unit_constraints
+        )
+
+    @property
+    def is_eased(self) -> bool:
+        """Whether a limit has given way, so that only the checker can tell what passes."""
+        return self.has_snapped_units or self.supply.is_eased
+
+    @cached_property
+    def leeway(self) -> Leeway:
+        return Leeway(self.case, self.fleet, self.network, self.supply, self.demand)
 
     def without_constraints(self) -> Self:
         parts = self.supply, self.network, self.demand, self.probability

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import ByPeriod, Flags, UnitMw
-from ..common.tolerances import CHECKED_MW, CHECKED_SHARE
+from ..common.tolerances import TOUCHING_MW
 from .fleet import Fleet
 from .output_range import highest_output
 from .problem import Problem
@@ -66,7 +66,7 @@ def _unit_extremes(fleet: Fleet) -> tuple[UnitMw, UnitMw, UnitMw]:
         stopping = np.where(status[:, t + 1] != 1, each["shutdown_top"][:, t], 0)
         falling[:, t] = np.minimum(np.maximum(staying, stopping), falling[:, t])
     top = np.minimum(rising, falling)
-    can_run = (status != 0) & (top >= each["floor"] - CHECKED_MW)
+    can_run = (status != 0) & (top >= each["floor"] - TOUCHING_MW)
     has_always_run = np.logical_and.accumulate(status == 1, axis=1)
     floor = np.maximum(
         each["floor"], has_always_run * (limits["first_floor"] - period * limits["ramp_down"])
@@ -80,16 +80,13 @@ def _unit_extremes(fleet: Fleet) -> tuple[UnitMw, UnitMw, UnitMw]:
     return least, np.maximum(most, while_off), np.maximum(reach, while_off)
 
 
-def _passes(value: ByPeriod, limit: ByPeriod) -> Flags:
-    """By more than the checker allows."""
-    room = CHECKED_MW + CHECKED_SHARE * np.minimum(np.abs(value), np.abs(limit))
-    return np.asarray(value - limit > room)
-
-
 def _system_shortfalls(problem: Problem) -> Iterator[Finding]:
     network, case = problem.network, problem.case
     lowest, highest, reach = _unit_extremes(problem.fleet)
     is_short = np.zeros(problem.periods, bool)
+
+    def passes(value: ByPeriod, limit: ByPeriod) -> Flags:
+        return np.asarray(value - limit > problem.leeway.of_period)
 
     def finding(constraint: str, where: str, t: int, amount: float, text: str) -> Finding:
         message = f"Period {problem.when(t)}: {text}."
@@ -105,14 +102,14 @@ def _system_shortfalls(problem: Problem) -> Iterator[Finding]:
         )
         names = np.array(case.bus_names)[buses].tolist() if network.islands > 1 else None
         helpers = even_with(problem.supply.tied_titles(names))
-        is_short |= _passes(demand, most)
-        for t in np.flatnonzero(_passes(demand, most)).tolist():
+        is_short |= passes(demand, most)
+        for t in np.flatnonzero(passes(demand, most)).tolist():
             text = (
                 f"{where} is {size(demand[t] - most[t])} MW short. Demand is {size(demand[t])} MW, "
                 f"and at most {size(most[t])} MW can be supplied{helpers}"
             )
             yield finding("balance", where, t, demand[t] - most[t], text)
-        for t in np.flatnonzero(_passes(least, demand)).tolist():
+        for t in np.flatnonzero(passes(least, demand)).tolist():
             text = (
                 f"{where} has {size(least[t] - demand[t])} MW too much. Demand is "
                 f"{size(demand[t])} MW, and the minimum outputs that must run make "
@@ -122,7 +119,7 @@ def _system_shortfalls(problem: Problem) -> Iterator[Finding]:
     if problem.reserve_shortfall_cost is None:
         held = reach.sum(axis=0) + problem.supply.extremes()[1]
         held -= problem.demand.sum(axis=0)
-        for t in np.flatnonzero(_passes(problem.reserve, held) & ~is_short).tolist():
+        for t in np.flatnonzero(passes(problem.reserve, held) & ~is_short).tolist():
             text = (
                 f"the reserve is {size(problem.reserve[t] - held[t])} MW short. "
                 f"{size(problem.reserve[t])} MW is required, and at most {size(held[t])} MW is "

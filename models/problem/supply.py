@@ -1,7 +1,9 @@
 """All supply that needs no commitment, as one linear model: the resources and priced shortages."""
 
+import copy
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +13,7 @@ from ..case.resources.resource import Resource
 from ..case.schedule import ResourceValues, Schedule
 from ..common.arrays import Amounts, Array, BusMw, ByPeriod, Flags, Indices
 from ..common.discovery import import_all
+from ..common.tolerances import allowance, ample_allowance
 from .resources.resource import Algebra, formulate
 
 _Entries = list[tuple[Array, Array, Array]]
@@ -47,7 +50,11 @@ class Supply:
         cost = np.resize(np.multiply(price or 0.0, case.period_minutes / 60), short.shape)
         bounds.append(np.array([0 * short, short, cost, 0 * short]).reshape(4, -1))
         self.lower, self.upper, cost, self.least = np.hstack(bounds)
-        self.upper[(self.least > self.upper) & (self.least > 0)] = 0
+        is_too_high = (self.least > self.upper) & (self.least > 0)
+        is_a_hair = is_too_high & (self.least - self.upper <= 2 * ample_allowance(self.least))
+        self.least[is_a_hair] = self.upper[is_a_hair]
+        self.upper[is_too_high & ~is_a_hair] = 0
+        self.is_eased = bool(is_a_hair.any())
         self.period = np.append(period, np.tile(np.arange(periods), len(short)))
         self.cost = cost * probability[self.period]
         self.owner = np.append(np.repeat(np.array(owners, int), horizon), np.full(short.size, -1))
@@ -69,6 +76,31 @@ class Supply:
     @property
     def is_convex(self) -> bool:
         return not (self.exclusive.size or self.least.any())
+
+    @cached_property
+    def drift(self) -> Amounts:
+        """How far past its bounds the checker lets each variable go. A shortage is trimmed."""
+        drift = ample_allowance(np.maximum(-self.lower, self.upper)) * ~self.is_last_resort
+        drift[self.held[self.held >= 0]] *= 16  # a room is counted from several limits
+        return np.asarray(drift)
+
+    @cached_property
+    def row_drift(self) -> Array:
+        """By how much each row can be missed, itself or through the drift of its variables."""
+        return np.asarray(2 * abs(self.rows) @ self.drift)
+
+    def eased(self, share: float) -> Self:
+        """Each limit gives way by this share of its allowance. From 1 on, by all that it could."""
+        eased = copy.copy(self)
+        is_own = ~self.is_last_resort
+        eased.lower = self.lower - share * allowance(self.lower) * is_own * (self.lower != 0)
+        eased.upper = self.upper + share * allowance(self.upper) * is_own * (self.upper != 0)
+        eased.least = (self.least - share * allowance(0)).clip(min=0)
+        by_row = self.row_drift if share >= 1 else share * allowance(0)
+        eased.row_lower = self.row_lower - by_row
+        eased.row_upper = self.row_upper + by_row
+        eased.is_eased = True
+        return eased
 
     def _matrix(self, entries: _Entries, rows: int) -> Any:
         nothing = np.zeros(0, int)

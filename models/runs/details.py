@@ -57,5 +57,6 @@ class Details(TypedDict, total=False):
     violations: list[str]
     # Any schedule
     cost_parts: dict[str, float]
+    tolerated_misses: int  # limits that it misses by less than the checker's tolerance
     # A stage that raised an exception
     traceback: str

@@ -13,11 +13,13 @@ from typing import Any
 from ..case.case import Case
 from ..case.schedule import Schedule
 from ..checker.report import Check
+from ..checker.worth import worth_of_tolerance
 from ..common.arrays import Array
 from ..common.display import counted, money
+from ..common.tolerances import is_above
 from .account import Account
 from .result import Result, ResultData, Status
-from .run import finite, is_above
+from .run import finite
 
 
 @cache
@@ -68,9 +70,11 @@ def _contradiction(account: Account) -> str | None:
     run = account.run
     if run.schedule is None:
         return None
+    # A method's bound is for the limits as written, so a schedule that misses them may be below it.
+    excused = worth_of_tolerance(run.case) if run.verdict and run.verdict.tolerated else 0.0
     if account.is_infeasible:
         stage, claim = run.stages[-1].stage, "that the case is infeasible"
-    elif run.best_bound and is_above(run.bound, run.cost):
+    elif run.best_bound and is_above(run.bound, run.cost + excused):
         stage, claim = run.best_bound.stage, f"a bound of {money(run.bound)}"
     else:
         return None
@@ -126,6 +130,13 @@ def result_of(
             run.notes.append(
                 f"The cost includes {paid} for "
                 f"{counted(len(verdict.shortfalls), 'priced shortfall')}."
+            )
+        if verdict.tolerated:
+            account.details["tolerated_misses"] = len(verdict.tolerated)
+            largest = max(verdict.tolerated, key=lambda miss: miss.amount)
+            run.notes.append(
+                f"The schedule misses {counted(len(verdict.tolerated), 'limit')} by less than the "
+                f"checker's tolerance. The largest miss is {largest}."
             )
         if schedule.prices is None and account.expects_prices:
             run.notes.append("There are no prices, because the last dispatch did not finish.")

@@ -14,7 +14,7 @@ from ..case.case import Case
 from ..case.schedule import Schedule
 from ..checker import Check, check_schedule
 from ..common.garbage_collection import garbage_collection_paused
-from ..common.tolerances import BOUND_SHARE, LEAST_GAP
+from ..common.tolerances import LEAST_GAP
 from .faults import users_code
 from .result import Stage
 
@@ -53,11 +53,6 @@ def relative_gap(cost: float, bound: float) -> float:
 def has_paid(gap_before: float, gap: float, target: float) -> bool:
     """The one rule of effort: work goes on while it closes enough of what is left to prove."""
     return gap_before - gap >= SHARE_WORTH_REPEATING * (gap_before - target)
-
-
-def is_above(bound: float, cost: float) -> bool:
-    """By more than the checker's tolerance on a schedule can explain."""
-    return bound > cost + BOUND_SHARE * max(abs(cost), 1)
 
 
 def _cost_scale(case: Case) -> float:

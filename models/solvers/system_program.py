@@ -11,6 +11,7 @@ from ..blocks.system import SystemModel
 from ..blocks.unit import by_period, cell, cells, dispatches
 from ..case.schedule import Schedule
 from ..common.arrays import Array, BusMw, BusPrices, ColumnValues, Commitment, Indices
+from ..common.tolerances import WHOLE
 from ..cuts.separation import Fractional
 from ..problem.identical import commitment_of
 from ..problem.network import Limit
@@ -37,6 +38,7 @@ class SystemProgram(PyomoProgram):
         self._supply = self.columns_of(system.supplied)
         self._overflow = self._by_period(system.model.overflow.values())
         self._slack_prices: Mapping[str, float] = {}
+        self._keeps_exact_limits = False
         self._squared = [
             i for i, b in enumerate(system.units) if hasattr(dispatches(b)[0], "square")
         ]
@@ -113,12 +115,35 @@ class SystemProgram(PyomoProgram):
 
     def add_limits(self, limits: list[Limit]) -> bool:
         known = len(self.system.slacks)
+        tolerated = self.system.tolerated
+        known_shares = len(tolerated.shares) if tolerated else 0
         constraints = self.system.add_limits(limits)
         self.add_variables(slack.variable for slack in self.system.slacks[known:])
+        if tolerated:
+            shares = tolerated.shares[known_shares:]
+            self.add_variables(shares)
+            if not self._slack_prices:
+                self.set_costs(self.columns_of(shares), np.array(tolerated.costs[known_shares:]))
+            if self._keeps_exact_limits:
+                self.keep_exact_limits()
         self.add_constraints(constraints)
         if self._slack_prices:
             self.price_slacks(self._slack_prices)
         return bool(limits)
+
+    def uses_tolerance(self, values: ColumnValues) -> bool:
+        columns = self._tolerated_columns()
+        return bool((values[columns[columns < len(values)]] > WHOLE).any())
+
+    def keep_exact_limits(self) -> None:
+        """From now on, no row is missed by a hair."""
+        self._keeps_exact_limits = True
+        columns = self._tolerated_columns()
+        self.upper[columns] = 0
+        self.set_column_bounds(columns, 0, 0)
+
+    def _tolerated_columns(self) -> Indices:
+        return self.columns_of(self.system.tolerated.shares if self.system.tolerated else ())
 
     def bound_commitment(self, lower: Array, upper: Array) -> None:
         self.lower[self.on], self.upper[self.on] = lower, upper

@@ -7,24 +7,39 @@ chooses multipliers, cuts and branches; every choice gives a valid bound, so non
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..case.case import Case
+from ..checker.worth import worth_of_tolerance
 from ..common.display import counted
+from ..common.tolerances import ample_allowance, is_above, no_allowance
 from .lagrangian import Lagrangian
+from .network import Network
 from .proof import Leaf, Unverifiable, read_proof
-from .tree import least_bound
+from .tree import regions
 
 __all__ = ["Verification", "verify"]
 
 
 class Verification(NamedTuple):
-    bound: float | None  # None where the proof gives none, and a note then says why
+    # It holds for every schedule that the checker passes. Without one, a note says why.
+    bound: float | None
     notes: list[str]
+    supports_stated: bool = False
 
 
-def verify(case: Case, data: Any, progress: Callable[[float], None] | None = None) -> Verification:
-    """`progress` is called with the share of the work that is done."""
+def verify(
+    case: Case,
+    data: Any,
+    progress: Callable[[float], None] | None = None,
+    stated: float | None = None,
+) -> Verification:
+    """`progress` is called with the share of the work that is done.
+
+    A method states its bound for the limits as they are written. The proof supports that `stated`
+    bound if it reaches it for those limits, and the tolerance takes off no more than it is worth.
+    """
     solved = 0
 
     def on_unit() -> None:
@@ -37,9 +52,18 @@ def verify(case: Case, data: Any, progress: Callable[[float], None] | None = Non
         proof = read_proof(data)
         nodes = proof.tree if proof.tree is not None else [Leaf(multipliers=proof.multipliers)]
         subproblems = sum(_subproblems(case, node) for node in nodes if isinstance(node, Leaf))
-        dual = Lagrangian(case, proof.cuts, on_unit)
-        positions = {unit.name: index for index, unit in enumerate(case.units)}
-        bound = least_bound(dual, nodes, proof.groups, positions)
+        network = Network(case)
+        dual = Lagrangian(case, network, proof.cuts, ample_allowance, on_unit)
+        exact_dual = cache(lambda: Lagrangian(case, network, proof.cuts, no_allowance))
+        worth = cache(lambda: worth_of_tolerance(case))
+        bound = math.inf
+        is_supported = stated is not None
+        for region in regions(case, nodes, proof.groups):
+            own = region.bound(dual)
+            bound = min(bound, own)
+            if stated is not None and is_supported and is_above(stated, own):
+                is_near = not is_above(stated, own + worth())
+                is_supported = is_near and not is_above(stated, region.bound(exact_dual()))
     except Unverifiable as refusal:
         return Verification(None, [f"The proof gives no bound: {refusal}."])
     if not math.isfinite(bound):
@@ -51,7 +75,7 @@ def verify(case: Case, data: Any, progress: Callable[[float], None] | None = Non
             f"The case has no row for {counted(len(dual.ignored), 'multiplier')} of the proof, "
             f"such as {kind} '{name}'; the bound is derived without."
         )
-    return Verification(bound, notes)
+    return Verification(bound, notes, is_supported)
 
 
 def _subproblems(case: Case, leaf: Leaf) -> int:

@@ -13,9 +13,8 @@ import numpy as np
 from ..case.case import Case
 from ..case.requirements import disjoint_firm_products
 from ..checker.report import field_table
-from ..checker.resources.reserve import most_held
 from ..common.arrays import Array, Flags
-from ..common.tolerances import CUT_MARGIN_MW, TOUCHING_MW
+from ..common.tolerances import Allowance, ample_allowance
 from .multipliers import sides
 from .prices import Prices, System
 from .proof import Cut
@@ -33,7 +32,12 @@ class Row(NamedTuple):
     unreserved: float = 0.0
     gross: float = 0.0
 
-    def rounded(self, divisor: float, reference: str) -> "Row":
+    def margin_for(self, eased: "Row") -> float:
+        """By how much a schedule that keeps only the `eased` row may miss this one."""
+        gained = (eased.size - self.size).max(axis=0).clip(min=0)
+        return float(self.amount - eased.amount + gained.sum())
+
+    def rounded(self, divisor: float, reference: str, margin: float) -> "Row":
         """Mixed-integer rounding, after each unit's size in its reference state is taken off.
 
         For whole y ≥ 0 and any s ≥ 0, Σ a y + s ≥ b gives Σ F(a) y + s ≥ F(b), where
@@ -43,7 +47,7 @@ class Row(NamedTuple):
         base = self.size[
             [int(state) for state in reference[:units].ljust(units, "0")], range(units)
         ]
-        amount = self.amount - CUT_MARGIN_MW - base.sum()
+        amount = self.amount - margin - base.sum()
         rest = amount % divisor
 
         def rounding(a: Array) -> Array:
@@ -67,7 +71,10 @@ class Row(NamedTuple):
 
 
 class Knapsacks:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, allowed: Allowance) -> None:
+        self._allowed = allowed
+        self._sizes = np.array([unit.size_mw for unit in case.units])
+        self._slack = allowed(self._sizes)[:, None]
         self._case, self._periods, self._hours = case, case.periods, case.period_minutes / 60
 
     def _field(self, name: str, missing: float = np.inf) -> Array:
@@ -77,27 +84,38 @@ class Knapsacks:
     @cached_property
     def _outputs(self) -> tuple[Array, Array]:
         """The least and the most output, by [state, unit, period]."""
-        p_min, p_max, startup = map(self._field, ("p_min_mw", "p_max_mw", "startup_mw"))
-        ramp = self._hours * self._field("ramp_up_mw_per_h")[:, 0]
-        was_on = self._field("hours_before")[:, 0] > 0
-        most = np.empty(p_max.shape)
-        most[:, 0] = np.where(was_on, self._field("initial_mw")[:, 0] + ramp, startup[:, 0])
-        for t in range(self._periods):
-            if t:
-                could_be_on = most[:, t - 1] >= p_min[:, t - 1] - TOUCHING_MW
-                ramped = np.where(could_be_on, most[:, t - 1] + ramp, 0.0)
-                most[:, t] = np.maximum(ramped, startup[:, t])
-            most[:, t] = np.minimum(most[:, t], p_max[:, t])
+        p_min = self._field("p_min_mw") - self._slack
+        startup = self._field("startup_mw") + self._slack
+        shutdown = self._field("shutdown_mw") + self._slack
+        most = self._most_by_ramps()
         # A run of one period both starts and stops. Where that can be, a stop counts as steady.
         cannot_be_both = self._field("min_up_h") > self._hours + 1e-9
         tells_stop = cannot_be_both & (np.arange(self._periods) < self._periods - 1)
-        stopping = np.where(tells_stop, np.minimum(most, self._field("shutdown_mw")), most)
+        stopping = np.where(tells_stop, np.minimum(most, shutdown), most)
         profiles = ((u.startup_profile_mw, u.shutdown_profile_mw) for u in self._case.units)
         while_off = np.array([[max(up, default=0) + max(down, default=0)] for up, down in profiles])
+        stray = self._allowed(while_off) + 0 * most
         return (
-            np.array([0 * p_min, p_min, p_min, p_min]),
-            np.array([0 * most + while_off, most, np.minimum(most, startup), stopping]),
+            np.array([-stray, p_min, p_min, p_min]),
+            np.array([while_off + stray, most, np.minimum(most, startup), stopping]),
         )
+
+    def _most_by_ramps(self) -> Array:
+        """By unit and period. Whether a unit can have been on is always as the checker sees it."""
+        p_min, p_max, startup = map(self._field, ("p_min_mw", "p_max_mw", "startup_mw"))
+        ramp = self._hours * self._field("ramp_up_mw_per_h")[:, 0]
+        tolerated = ample_allowance(self._sizes)
+        slack = np.array([self._slack[:, 0], tolerated])  # the first is ours, the second theirs
+        was_on = self._field("hours_before")[:, 0] > 0
+        reached = np.where(was_on, self._field("initial_mw")[:, 0] + ramp, startup[:, 0])
+        most = np.empty((2, *p_max.shape))
+        for t in range(self._periods):
+            if t:
+                could_be_on = most[1, :, t - 1] >= p_min[:, t - 1] - tolerated
+                ramped = np.where(could_be_on, most[:, :, t - 1] + ramp, 0.0)
+                reached = np.maximum(ramped, startup[:, t])
+            most[:, :, t] = np.minimum(reached, p_max[:, t]) + slack
+        return np.asarray(most[0])
 
     @cached_property
     def _holds_reserve(self) -> Flags:
@@ -132,6 +150,7 @@ class Knapsacks:
             if (found := next(named, None)) is None:
                 return None
             prices.add_constraint(*found, only_then)
+        prices.forgive_balance()
         return self._row_at(prices, t, keeps_shortage=cut.row == "balance" and cut.balance > 0)
 
     def _row_at(self, prices: Prices, t: int, keeps_shortage: bool) -> Row:
@@ -159,8 +178,11 @@ class Knapsacks:
         least, most = (side[:, :, t] for side in self._outputs)
         reach = most.copy()
         if case.reserve_rule == "capacity":
-            reach[STEADY:, holds] = self._field("p_max_mw")[holds, t]
+            reach[STEADY:, holds] = (self._field("p_max_mw") + self._slack)[holds, t]
         asked = float(np.broadcast_to(case.reserve_mw, self._periods)[t])
+        asked -= self._allowed(asked)
+        if case.reserves:  # each holder may overdraw its room, or hold a hair where it has none
+            asked -= 3 * float(self._slack.sum())
         room = np.minimum(self._field("offline_reserve_mw"), self._field("p_max_mw"))[:, t]
         resources = system.case.reserve_holders()[len(case.units) :]
         for k in disjoint_firm_products(case.reserves):
@@ -169,9 +191,9 @@ class Knapsacks:
                 [np.array(p.holders(case.units)) & p.offline for p in counted], axis=0
             )
             for resource in (r for p in counted for r in compress(resources, p.holders(resources))):
-                elsewhere += np.broadcast_to(most_held(resource), self._periods)[t]
+                elsewhere += np.broadcast_to(system.most_held(resource), self._periods)[t]
             required = np.broadcast_to(case.reserves[k].requirement_mw, self._periods)[t]
-            asked += max(required - elsewhere, 0.0)
+            asked += max(required - self._allowed(required) - elsewhere, 0.0)
         may_fall_short = case.reserve_shortfall_cost_per_mwh is not None and any(
             np.atleast_1d(case.reserve_mw)
         )
@@ -180,6 +202,7 @@ class Knapsacks:
             return Row(t, (reach - least) * holds, asked, 0.0, float(may_fall_short))
         prices = Prices(system)
         prices.pay_buses(np.ones(len(system.demand)), 1.0 * (np.arange(self._periods) == t))
+        prices.forgive_balance()
         supply = self._row_at(prices, t, keeps_shortage=True)
         return supply._replace(
             size=reach, amount=supply.amount + asked, unreserved=float(may_fall_short)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..case.case import Case
+from ..common.tolerances import Allowance, no_allowance
 from .cuts import Knapsacks, Row
 from .multipliers import Reader
 from .network import Network
@@ -29,13 +30,23 @@ class Count(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, case: Case, cuts: Mapping[str, Cut], on_unit: Callable[[], None]) -> None:
-        """`on_unit` is called after each unit's subproblem."""
-        network = Network(case)
-        self._case, self._cuts, self._on_unit = case, cuts, on_unit
-        self._systems = [System(outcome, network) for outcome in case.outcomes()]
+    def __init__(
+        self,
+        case: Case,
+        network: Network,
+        cuts: Mapping[str, Cut],
+        allowed: Allowance,
+        on_unit: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Each limit is eased by what is `allowed`. `on_unit` is called after each subproblem."""
+        self._case = case
+        self._cuts = cuts
+        self._on_unit = on_unit
+        self._systems = [System(outcome, network, allowed) for outcome in case.outcomes()]
         self._probabilities = case.probabilities().tolist()
-        self._knapsacks, self._derived = Knapsacks(case), cache(self._derive)
+        self._derived = cache(self._derive)
+        self._eased_knapsacks = Knapsacks(case, allowed)
+        self._knapsacks = Knapsacks(case, no_allowance)
         holders = [product.holders(case.units) for product in case.reserves]
         self._products = [
             [k for k, h in enumerate(holders) if h[i]] for i in range(len(case.units))
@@ -46,7 +57,7 @@ class Lagrangian:
         for unit, own in zip(case.units, self._products, strict=True):
             key = unit.model_copy(update={"name": "", "bus": None}), tuple(own)
             if key not in shared:
-                shared[key] = UnitProblem(case, unit, own)
+                shared[key] = UnitProblem(case, unit, own, allowed)
             self._units.append(shared[key])
         self.ignored: set[tuple[str, str]] = set()  # multipliers of rows that the case lacks
 
@@ -55,8 +66,18 @@ class Lagrangian:
         if (cut := self._cuts.get(name)) is None:
             return None
         scenario = (cut.period - 1) // self._systems[0].periods
-        row = scenario < len(self._systems) and self._knapsacks.row(cut, self._systems[scenario])
-        return (scenario, row.rounded(cut.divisor, cut.reference)) if row else None
+        if scenario >= len(self._systems):
+            return None
+        row = self._knapsacks.row(cut, self._exact_systems[scenario])
+        eased = self._eased_knapsacks.row(cut, self._systems[scenario])
+        if row is None or eased is None:
+            return None
+        margin = max(cut.margin, row.margin_for(eased))
+        return scenario, row.rounded(cut.divisor, cut.reference, margin)
+
+    @cached_property
+    def _exact_systems(self) -> list[System]:
+        return [System(own.case, own.network, no_allowance) for own in self._systems]
 
     def at(self, given: Multipliers, counts: Iterable[tuple[Count, float]]) -> "Point":
         used: set[tuple[str, str]] = set()

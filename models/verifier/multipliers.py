@@ -74,6 +74,7 @@ class Reader:
         for row in case.constraints:
             self._add_constraint(prices, row)
         self._add_line_limits(prices)
+        prices.forgive_balance()
         return prices
 
     def _add_constraint(self, prices: Prices, row: Constraint) -> None:

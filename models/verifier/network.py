@@ -1,6 +1,5 @@
 """The islands of a case and its line limits, by the names that a proof calls them."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,6 +16,10 @@ class Flow(NamedTuple):
 
     factors: Array
     constant: float
+    error: float  # the most by which any factor is wrong
+
+    def times(self, sign: float) -> "Flow":
+        return Flow(sign * self.factors, sign * self.constant, self.error)
 
 
 class LineLimit(NamedTuple):
@@ -28,6 +31,7 @@ class LineLimit(NamedTuple):
 class Network:
     def __init__(self, case: Case) -> None:
         self._case, self._lines = case, {line.name: k for k, line in enumerate(case.lines)}
+        self._flows: dict[str, Flow] = {}
         self._limits: dict[str, LineLimit | None] = {}
         island, names = islands_of(case), case.bus_names
         self.islands: dict[str, Flags] = {
@@ -43,13 +47,22 @@ class Network:
     def _power_flow(self) -> PowerFlow:
         return PowerFlow(self._case)
 
-    def flow(self, weights: Mapping[str, float]) -> Flow:
-        """A weighted sum of the flows on lines. Other names count for nothing."""
-        by_line = np.array([weights.get(name, 0.0) for name in self._lines])
-        if not by_line.any():
-            return Flow(np.zeros(len(self._case.bus_names)), 0.0)
-        grid = self._power_flow
-        return Flow(grid.bus_factors(by_line), float(by_line @ grid.loop_flow[:, 0]))
+    def flow(self, name: str) -> Flow:
+        """The flow on a line. Any other name has none."""
+        if name not in self._lines:
+            return Flow(np.zeros(len(self._case.bus_names)), 0.0, 0.0)
+        if name not in self._flows:
+            grid = self._power_flow
+            line = self._lines[name]
+            by_line = 1.0 * (np.arange(len(self._lines)) == line)
+            factors = grid.bus_factors(by_line)
+            error = grid.error_of(factors, by_line)
+            self._flows[name] = Flow(factors, float(grid.loop_flow[line, 0]), error)
+        return self._flows[name]
+
+    @cached_property
+    def most_loop_flow(self) -> float:
+        return float(np.abs(self._power_flow.loop_flow).max()) if self._lines else 0.0
 
     def limit(self, name: str) -> LineLimit | None:
         """`a (forward)`, or `a (reverse, with b out)`. None if the case has no such limit."""
@@ -58,21 +71,31 @@ class Network:
         return self._limits[name]
 
     def _limit(self, name: str) -> LineLimit | None:
+        lines = self._case.lines
         for word, sign in (("forward", 1.0), ("reverse", -1.0)):
             own, _, rest = name.rpartition(f" ({word}")
             if own not in self._lines:
                 continue
-            line, lost = self._case.lines[own], rest.removeprefix(", with ").removesuffix(" out)")
+            line = lines[self._lines[own]]
+            lost = rest.removeprefix(", with ").removesuffix(" out)")
             if rest == ")" and line.limit_mw is not None:
-                return LineLimit(line, self.flow({own: sign}), np.array(line.limit_mw))
-            may_fail = lost in self._lines and lost != own and self._case.lines[lost].contingency
+                return LineLimit(line, self.flow(own).times(sign), np.array(line.limit_mw))
+            may_fail = lost in self._lines and lost != own and lines[self._lines[lost]].contingency
             if may_fail and line.outage_limit_mw is not None:
-                flow = self.flow({own: sign, lost: sign * self._share_of_lost_flow(own, lost)})
+                flow = self._flow_in_outage(own, lost).times(sign)
                 return LineLimit(line, flow, np.array(line.outage_limit_mw))
         return None
 
-    def _share_of_lost_flow(self, own: str, lost: str) -> float:
+    def _flow_in_outage(self, own: str, lost: str) -> Flow:
         """An outage acts as the transfer between the line's ends that the line carries whole."""
-        grid = self._power_flow
-        transfer = grid.flows(grid.incidence[[self._lines[lost]]].T.toarray())[:, 0]
-        return float(transfer[self._lines[own]] / (1 - transfer[self._lines[lost]]))
+        before = self.flow(own)
+        gone = self.flow(lost)
+        line = self._case.lines[self._lines[lost]]
+        ends = [self.bus(line.from_bus), self.bus(line.to_bus)]
+        by_other_ways = 1 - float(np.subtract(*gone.factors[ends]))
+        share = float(np.subtract(*before.factors[ends])) / by_other_ways
+        error = before.error + abs(share) * gone.error
+        error_of_share = 2 * error / abs(by_other_ways)
+        error += error_of_share * max(float(np.abs(gone.factors).max()), 1.0)
+        factors = before.factors + share * gone.factors
+        return Flow(factors, before.constant + share * gone.constant, error)

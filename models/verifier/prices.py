@@ -2,7 +2,8 @@
 
 Every coupling row reads "activity ≥ amount". Relaxed with a multiplier y ≥ 0, it pays y for the
 activity and charges y times the amount. A schedule that keeps the row is paid at least what is
-charged, so the least of cost less payments plus charges is a lower bound.
+charged, so the least of cost less payments plus charges is a lower bound. The checker lets a row
+be missed by its allowance, so the amount that is charged is less by that much.
 """
 
 from collections import defaultdict
@@ -13,10 +14,13 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.constraints import SWITCH_TERMS, Constraint, Entry
+from ..case.curves import Curve
+from ..case.fields import Component
 from ..case.requirements import Cap, nesting, nesting_of_shortfalls
 from ..case.resources.resource import Resource
 from ..checker.resources.reserve import most_held, rooms_of
 from ..common.arrays import Array, ByPeriod, Flags
+from ..common.tolerances import Allowance
 from .network import Flow, LineLimit, Network
 from .resources import Priced, least_cost, powers_of
 
@@ -29,19 +33,34 @@ OPERATIONS = 32
 class System:
     """What stays the same in one scenario, whatever the multipliers are."""
 
-    def __init__(self, case: Case, network: Network) -> None:
+    def __init__(self, case: Case, network: Network, allowed: Allowance) -> None:
+        self.allowed = allowed
         self.case, self.network, self.demand = case, network, case.bus_demand()
         self.periods, self.hours = self.demand.shape[1], case.period_minutes / 60
         self.unit = {unit.name: index for index, unit in enumerate(case.units)}
         self.unit_bus = np.array([network.bus(unit.bus) for unit in case.units])
-        self.power = sum(unit.most_mw * (1 + unit.has_profile) for unit in case.units) + np.abs(
-            self.demand
-        ).sum(axis=0)
         self.resources = [
-            (row, powers_of(row)) for kind in case.resource_kinds() for row in case.rows(kind)
+            (row, {quantity: power.eased(allowed) for quantity, power in powers_of(row).items()})
+            for kind in case.resource_kinds()
+            for row in case.rows(kind)
         ]
+        # By period, more than all injections and withdrawals come to.
+        self.power = np.abs(self.demand).sum(axis=0)
+        self.power += sum(unit.most_mw * (1 + unit.has_profile) + 1 for unit in case.units)
+        self._sizes: dict[str, Any] = defaultdict(float)
+        for row, powers in self.resources:
+            for power in powers.values():
+                size = np.maximum(np.abs(power.low), np.abs(power.high))
+                self._sizes[row.title] += size * bool(power.buses)
+                self.power += size * sum(np.abs(factor) for _, factor in power.buses)
+        self.has_tolerance = bool(allowed(0.0))
         self.counts, self.credits = nesting(case.reserves), nesting_of_shortfalls(case.reserves)
         self.holders = {row.title for row in case.reserve_holders()[len(case.units) :]}
+
+    def most_held(self, resource: Component) -> Any:
+        """Of any one product. Its room is counted from several limits, and each may be missed."""
+        most = most_held(resource)
+        return most + 5 * self.allowed(2 * most + self._sizes[resource.title])
 
 
 class Prices:
@@ -67,6 +86,15 @@ class Prices:
         self.charged += float(np.sum(amounts))
         self.gross += float(np.sum(np.abs(amounts)))
 
+    def forgive(self, price: Any, limit: Any) -> None:
+        """A row that has no price for being missed may still be missed by its allowance."""
+        self.charge(-np.abs(price) * self.system.allowed(limit))
+
+    def forgive_balance(self) -> None:
+        """This comes last. No flow moves with an island's first bus, so its price is eq. 2's."""
+        for island in self.system.network.islands.values():
+            self.forgive(self.energy[island.argmax()], self.system.demand[island].sum(axis=0))
+
     def pay_buses(self, factors: Array, price: ByPeriod) -> None:
         self.energy += np.outer(factors, price)
         self._gross_per_mw += np.abs(factors).max() * np.abs(price)
@@ -81,13 +109,18 @@ class Prices:
         self.reserve += price
         self.unreserved += price
         self.charge(price * self._case.reserve_mw)
+        if self._case.reserve_shortfall_cost_per_mwh is None:
+            self.forgive(price, self._case.reserve_mw)
 
     def add_product(self, index: int, price: ByPeriod) -> None:
         """It pays for the better products that count toward it, too."""
         self.product[self.system.counts[index]] += price
         self.product_shortfall[self.system.credits[index]] += price
         self._gross_per_mw += price
-        self.charge(price * self._case.reserves[index].requirement_mw)
+        product = self._case.reserves[index]
+        self.charge(price * product.requirement_mw)
+        if product.shortfall_cost_per_mwh is None:
+            self.forgive(price, product.requirement_mw)
 
     def for_holding(self, holder: str) -> Array:
         """By product and period."""
@@ -100,15 +133,19 @@ class Prices:
         """Eq. 7: minus the flow is at least minus the limit."""
         self._pay_flow(limit.flow, -price)
         self.charge(-price * limit.most_mw)
+        if limit.line.overflow_cost_per_mwh is None:
+            self.forgive(price, limit.most_mw)
 
     def add_cap(self, cap: Cap, sign: int, price: float) -> None:
         """Eq. 8. The sign is 1 for its minimum and −1 for its maximum."""
         for index, unit in enumerate(self._case.units):
             if cap.covers(unit):
                 self.rate[cap.quantity][index, cap.window] -= sign * price
-                ends = unit.rates[cap.quantity].at(np.array([unit.least_mw, unit.most_mw]))
-                self.gross += price * np.abs(ends).max() * self.system.hours * self.system.periods
-        self.charge(sign * price * ((cap.min if sign > 0 else cap.max) or 0.0))
+                size = _size_of_terms(unit.rates[cap.quantity], unit.most_mw)
+                self.gross += price * size * self.system.hours * self.system.periods
+        limit = (cap.min if sign > 0 else cap.max) or 0.0
+        self.charge(sign * price * limit)
+        self.forgive(price, limit)
 
     def add_constraint(self, row: Constraint, sign: int, price: ByPeriod) -> None:
         """For a total, `price` has the same value in every period."""
@@ -116,6 +153,8 @@ class Prices:
         within[row.window] = sign * price[row.window]
         limit = np.array(row.min if sign > 0 else row.max)
         self.charge(sign * price[0] * limit if row.total else within * limit)
+        if row.violation_cost is None:
+            self.forgive(price[0] if row.total else within, limit)
         for entry in row.entries():
             paid = within * entry.factor * (system.hours if row.total and entry.lasts else 1.0)
             self._pay_entry(entry, np.append(paid[entry.lag :], np.zeros(entry.lag))[: len(paid)])
@@ -123,12 +162,11 @@ class Prices:
     def _pay_entry(self, entry: Entry, paid: ByPeriod) -> None:
         system, (term, of, name, *_) = self.system, entry
         if term == "flow":
-            self._pay_flow(system.network.flow({name: 1.0}), paid)  # nothing, for a link
+            self._pay_flow(system.network.flow(name), paid)  # nothing, for a link
         if term == "rate":
             unit = self._case.units[system.unit[name]]
             self.rate[of][system.unit[name]] -= paid / system.hours
-            ends = unit.rates[of].at(np.array([unit.least_mw, unit.most_mw]))
-            self.gross += float(np.abs(paid).sum() * np.abs(ends).max())
+            self.gross += float(np.abs(paid).sum()) * _size_of_terms(unit.rates[of], unit.most_mw)
         elif term == "reserve":
             self.held[of, name] = self.held.get((of, name), 0.0) + paid
         elif term in self.unit and name in system.unit:
@@ -143,6 +181,9 @@ class Prices:
     def _pay_flow(self, flow: Flow, price: ByPeriod) -> None:
         self.pay_buses(flow.factors, price)
         self.charge(-price * flow.constant)
+        if self.system.has_tolerance:  # the checker's flows and these differ by their errors
+            most_mw = self.system.power + self.system.network.most_loop_flow
+            self.charge(-np.abs(price) * flow.error * most_mw)
 
     def priced_powers(self, with_costs: bool) -> Iterator[tuple[Resource, dict[str, Priced]]]:
         """Each resource's decisions, with their cost less what they are paid."""
@@ -169,7 +210,7 @@ class Prices:
                 value += self._value_of_holding(resource, powers, given)
             own = given("level", resource.title)
             stored = Priced(0, 0, own, OPERATIONS * ROUNDING * np.abs(own))
-            value += least_cost(resource, powers, stored, system.hours)
+            value += least_cost(resource, powers, stored, system.hours, system.allowed)
         for cost, paid, most in (
             (case.shortage_cost_per_mwh, self.energy + self.unserved, system.demand.clip(min=0)),
             (case.reserve_shortfall_cost_per_mwh, self.unreserved, np.array(case.reserve_mw)),
@@ -187,10 +228,14 @@ class Prices:
     ) -> float:
         """Each limit on its reserve is relaxed too, which moves the prices of its `powers`."""
         value, charged = 0.0, dict.fromkeys(("up", "down"), np.zeros(self.system.periods))
+        allowed = self.system.allowed
         for room in rooms_of(resource, self.system.hours):
             price = given(room.name, resource.title).clip(min=0)
             error = OPERATIONS * ROUNDING * price
-            value -= float((price * room.limit + error * np.abs(room.limit)).sum())
+            # The room may be overdrawn, and so may each decision that it is counted from.
+            size = np.abs(room.limit) + sum(powers[quantity].size for quantity in room.factors)
+            limit = room.limit + (1 + len(room.factors)) * allowed(size)
+            value -= float((price * limit + error * np.abs(limit)).sum())
             charged[room.direction] = charged[room.direction] + price * room.per_mw
             for quantity, factor in room.factors.items():
                 own = powers[quantity]
@@ -201,9 +246,19 @@ class Prices:
             if product.holders([resource])[0]:
                 cost = charged[product.direction]
                 error = OPERATIONS * ROUNDING * (self._gross_per_mw + cost)
-                value += float(Priced(0, most_held(resource), cost - paid, error).least.sum())
+                most = self.system.most_held(resource)
+                value += float(Priced(0, most, cost - paid, error).least.sum())
         return value
 
     @property
     def gross_amount(self) -> float:
         return self.gross + float(self._gross_per_mw @ self.system.power)
+
+
+def _size_of_terms(curve: Curve, mw: float) -> float:
+    """More than the terms of a curve come to up to `mw`, if none of them cancels another."""
+    mw += 1
+    if curve.mw is None or curve.value is None:
+        return (abs(curve.quadratic) * mw + abs(curve.linear)) * mw + abs(curve.constant)
+    steepest = np.abs(np.diff(curve.value) / np.diff(curve.mw)).max(initial=0)
+    return float(np.abs(curve.value).max() + 2 * steepest * mw)

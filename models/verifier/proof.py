@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, Validatio
 
 from ..common import size_limits
 from ..common.arrays import ByPeriod
+from ..common.tolerances import CUT_MARGIN_MW
 
 Number = Annotated[
     float, Field(allow_inf_nan=False, ge=-size_limits.MAGNITUDE, le=size_limits.MAGNITUDE)
@@ -35,6 +36,7 @@ class Cut(_Part):
     balance: Number = 0.0  # how many times the island's balance is added to the row
     divisor: Annotated[Number, Field(ge=1e-6)]
     reference: Annotated[str, Field(pattern="^[0-3]*$")] = ""
+    margin: Annotated[Number, Field(ge=0)] = CUT_MARGIN_MW  # by which the row is loosened first
 
 
 class Branch(_Part):

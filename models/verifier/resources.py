@@ -13,6 +13,7 @@ from ..case.resources.renewables import Renewable
 from ..case.resources.resource import Resource
 from ..case.resources.storage import Store
 from ..common.arrays import ByPeriod
+from ..common.tolerances import Allowance, ample_allowance
 from .proof import Unverifiable
 
 
@@ -23,6 +24,11 @@ class Power(NamedTuple):
     high: Any
     cost_per_mwh: Any
     buses: list[tuple[str | None, Any]]
+
+    def eased(self, allowed: Allowance) -> "Power":
+        low = np.subtract(self.low, allowed(self.low))
+        high = np.add(self.high, allowed(self.high))
+        return self._replace(low=low, high=high)
 
 
 class Priced(NamedTuple):
@@ -37,6 +43,10 @@ class Priced(NamedTuple):
     def least(self) -> ByPeriod:
         low, high = (self.net * end - self.error * np.abs(end) for end in (self.low, self.high))
         return np.asarray(np.minimum(low, high))
+
+    @property
+    def size(self) -> Any:
+        return np.maximum(np.abs(self.low), np.abs(self.high))
 
 
 @singledispatch
@@ -55,7 +65,11 @@ def knows_every_resource(case: Case) -> bool:
 
 @singledispatch
 def least_cost(
-    resource: Resource, powers: Mapping[str, Priced], worth: Priced, hours: float
+    resource: Resource,
+    powers: Mapping[str, Priced],
+    worth: Priced,
+    hours: float,
+    allowed: Allowance,
 ) -> float:
     """With nothing to tie them, each decision goes to its better limit."""
     return sum(float(power.least.sum()) for power in powers.values())
@@ -82,7 +96,8 @@ def _(store: Store) -> Mapping[str, Power]:
     def power(way: str, sign: int) -> Power:
         most, least = getattr(store, f"{way}_mw"), getattr(store, f"min_{way}_mw")
         cost = getattr(store, f"{way}_cost_per_mwh")
-        return Power(0, np.where(np.greater(least, most), 0, most), cost, [(store.bus, sign)])
+        is_idle = np.subtract(least, most) > 2 * ample_allowance(least)
+        return Power(0, np.where(is_idle, 0, most), cost, [(store.bus, sign)])
 
     level = Power(store.min_energy_mwh, store.energy_mwh, 0, [])
     return {
@@ -93,28 +108,41 @@ def _(store: Store) -> Mapping[str, Power]:
 
 
 @least_cost.register
-def _(store: Store, powers: Mapping[str, Priced], worth: Priced, hours: float) -> float:
+def _(
+    store: Store, powers: Mapping[str, Priced], worth: Priced, hours: float, allowed: Allowance
+) -> float:
     """The rule that carries the level on is relaxed too, at the proof's `worth` of a stored MWh.
 
     Any worth gives a bound, and the duals of the store's LP give the best. Each period then
     stands alone.
     """
-    moves = []
+    used = []
+    idle = []
     for power, stored in (
         (powers["charge_mw"], hours * np.array(store.charge_efficiency)),
         (powers["discharge_mw"], -hours / np.array(store.discharge_efficiency)),
     ):
-        net, error = power.net - stored * worth.net, power.error + np.abs(stored) * worth.error
-        moves.append(power._replace(net=net, error=error).least)
-    moved = np.where(store.simultaneous, np.add(*moves), np.minimum(*moves))
-    inflow = Priced(0, hours * np.array(store.inflow_mw), -worth.net, worth.error)
+        net = power.net - stored * worth.net
+        error = power.error + np.abs(stored) * worth.error
+        used.append(Priced(power.low, power.high, net, error).least)
+        idle.append(Priced(-allowed(0.0), allowed(0.0), net, error).least)
+    one_way = np.minimum(used[0] + idle[1], used[1] + idle[0])
+    moved = np.where(store.simultaneous, used[0] + used[1], one_way)
+    unexplained = allowed(store.energy_mwh)
+    most_inflow = hours * np.array(store.inflow_mw) + unexplained
+    inflow = Priced(-unexplained, most_inflow, -worth.net, worth.error)
 
     kept = (1 - np.array(store.loss_per_h)) ** hours * worth.net
-    opening, handed_on = kept[0] * store.initial_mwh * (not store.cyclic), np.roll(kept, -1)
+    opening = kept[0] * store.initial_mwh * (not store.cyclic)
+    handed_on = np.roll(kept, -1)
     handed_on[-1] *= store.cyclic
-    low, high = (np.full(len(kept), mwh) for mwh in (store.min_energy_mwh, store.energy_mwh))
-    low[-1] = max(low[-1], store.final_min_mwh or 0.0)
-    high[-1] = high[-1] if store.final_max_mwh is None else min(high[-1], store.final_max_mwh)
-    held, error = powers["stored_mwh"], worth.error + np.roll(worth.error, -1)
-    level = Priced(low, high, held.net + worth.net - handed_on, held.error + error)
+    held = powers["stored_mwh"]
+    low = np.full(len(kept), held.low)
+    high = np.full(len(kept), held.high)
+    if store.final_min_mwh is not None:
+        low[-1] = max(low[-1], store.final_min_mwh - allowed(store.final_min_mwh))
+    if store.final_max_mwh is not None:
+        high[-1] = min(high[-1], store.final_max_mwh + allowed(store.final_max_mwh))
+    error = held.error + worth.error + np.roll(worth.error, -1)
+    level = Priced(low, high, held.net + worth.net - handed_on, error)
     return float((moved + inflow.least + level.least).sum() - opening)

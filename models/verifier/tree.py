@@ -6,54 +6,80 @@ k or at least k + 1. Coverage therefore only asks that the list ends just as the
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf
+from typing import NamedTuple
 
-from .lagrangian import Count, Fixed, Lagrangian, Point
-from .proof import Branch, Leaf, Unverifiable
+from ..case.case import Case
+from ..common import size_limits
+from .lagrangian import Count, Fixed, Lagrangian
+from .proof import Branch, Leaf, Multipliers, Unverifiable
 
 
-def least_bound(
-    dual: Lagrangian,
-    nodes: Sequence[Branch | Leaf],
-    groups: Mapping[str, Sequence[str]],
-    unit: Mapping[str, int],
-) -> float:
-    """`unit` is each unit's position by its name."""
-    least = inf
-    waiting: list[tuple[list[Count], Fixed]] = [([], {})]
+class Region(NamedTuple):
+    """The schedules that one leaf answers for, and its multipliers."""
+
+    multipliers: Multipliers
+    counts: list[tuple[Count, float]]  # the branches above it that it prices
+    fixed: Fixed
+    further: Fixed | None  # for a fixing: it holds the schedules that go against any of these
+
+    def bound(self, dual: Lagrangian) -> float:
+        point = dual.at(self.multipliers, self.counts)
+        values = [point.unit_value(i, self.fixed.get(i, {})) for i in dual.units]
+        if self.further is None:
+            return point.bound(values)
+        # Reduced-cost fixing: a schedule that goes against one fixing changes one unit's value.
+        least = inf
+        for i, states in self.further.items():
+            own = self.fixed.get(i, {})
+            for t in states.keys() - own.keys():
+                against = point.unit_value(i, {**own, t: 1 - states[t]})
+                least = min(least, point.bound([*values[:i], against, *values[i + 1 :]]))
+        return least
+
+
+class _Waiting(NamedTuple):
+    """A subtree still to come. Its path is the first `depth` of the present one, and `last`."""
+
+    depth: int
+    last: list[Count]
+    fixed: Fixed
+
+
+def regions(
+    case: Case, nodes: Sequence[Branch | Leaf], groups: Mapping[str, Sequence[str]]
+) -> Iterator[Region]:
+    position = {unit.name: index for index, unit in enumerate(case.units)}
+    members = {
+        group: sorted({position[name] for name in names if name in position})
+        for group, names in groups.items()
+    }
+    path: list[Count] = []
+    waiting = [_Waiting(0, [], {})]
     for node in nodes:
         if not waiting:
             raise Unverifiable("proof.tree: nodes are left over where the tree ends")
-        counts, fixed = waiting.pop()
+        depth, last, fixed = waiting.pop()
+        path[depth:] = last
         if isinstance(node, Branch):
-            units = sorted({unit[name] for name in groups.get(node.group, ()) if name in unit})
+            if len(path) >= size_limits.TREE_DEPTH:
+                raise Unverifiable(f"proof.tree: is over {size_limits.TREE_DEPTH:,} branches deep")
+            units = members.get(node.group, [])
             periods = slice(node.period - 1, node.last_period or node.period)
             for sign, limit in ((1, node.at_most + 1), (-1, node.at_most)):
-                waiting.append(([*counts, Count(node.count, units, periods, sign, limit)], fixed))
+                count = Count(node.count, units, periods, sign, limit)
+                waiting.append(_Waiting(len(path), [count], fixed))
             continue
-        point = dual.at(node.multipliers, zip(counts, node.branches, strict=False))
-        values = [point.unit_value(i, fixed.get(i, {})) for i in dual.units]
+        counts = list(zip(path, node.branches, strict=False))
         if node.fixed is None:
-            least = min(least, point.bound(values))
+            yield Region(node.multipliers, counts, fixed, None)
             continue
         further = {
-            unit[name]: {t: int(c) for t, c in enumerate(states[: dual.periods]) if c != "-"}
+            position[name]: {t: int(c) for t, c in enumerate(states[: case.periods]) if c != "-"}
             for name, states in node.fixed.items()
-            if name in unit
+            if name in position
         }
-        least = min(least, *_bounds_of_the_opposites(point, values, fixed, further), inf)
-        both = {i: {**further.get(i, {}), **fixed.get(i, {})} for i in {*fixed, *further}}
-        waiting.append((counts, both))
+        yield Region(node.multipliers, counts, fixed, further)
+        both = {i: {**states, **fixed.get(i, {})} for i, states in further.items()}
+        waiting.append(_Waiting(len(path), [], {**fixed, **both}))
     if waiting:
         raise Unverifiable("proof.tree: a branch lacks a leaf, so not every schedule is covered")
-    return least
-
-
-def _bounds_of_the_opposites(
-    point: Point, values: list[float], fixed: Fixed, further: Fixed
-) -> Iterator[float]:
-    """Reduced-cost fixing: a schedule that goes against one fixing changes one unit's value."""
-    for i, states in further.items():
-        own = fixed.get(i, {})
-        for t in states.keys() - own.keys():
-            against = point.unit_value(i, {**own, t: 1 - states[t]})
-            yield point.bound([*values[:i], against, *values[i + 1 :]])

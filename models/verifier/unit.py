@@ -1,7 +1,8 @@
 """One unit's subproblem (eq. 12): its least cost less earnings, over all of its schedules.
 
 It goes through the periods once, and follows every run that could still be the best. The rules are
-those of `checker/units.py`. A curve that is not convex is replaced by one below it.
+those of `checker/units.py`, each limit eased by its allowance. A curve that is not convex is
+replaced by one below it.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,7 +15,7 @@ from ..case.case import Case
 from ..case.components import Unit
 from ..case.requirements import Product, nesting
 from ..common.arrays import Array, ByPeriod
-from ..common.tolerances import TOUCHING_MW
+from ..common.tolerances import TOUCHING_MW, Allowance
 from .functions import (
     Function,
     add,
@@ -55,22 +56,31 @@ class _Run(NamedTuple):
 
 
 class UnitProblem:
-    def __init__(self, case: Case, unit: Unit, held: Sequence[int]) -> None:
+    def __init__(self, case: Case, unit: Unit, held: Sequence[int], allowed: Allowance) -> None:
         """`held` are the products that it may hold, by their places in the case."""
+        slack = float(allowed(unit.size_mw))
+        # Products may overdraw the room that they share, once more.
+        self.overdrawn = slack * bool(case.reserves)
 
-        def series(value: Any) -> list[float]:
-            return list(np.broadcast_to(inf if value is None else value, periods).tolist())
+        def series(value: Any, plus: float = 0.0) -> list[float]:
+            given = np.broadcast_to(inf if value is None else value, periods)
+            return list((given + plus).tolist())
+
+        def least(mw: float) -> float:
+            return mw - slack if mw > slack else -inf
 
         def ramp(mw_per_h: float | None) -> float:
-            no_limit = unit.most_mw + (unit.initial_mw or 0.0)
-            return no_limit if mw_per_h is None else min(mw_per_h * self.hours, no_limit)
+            no_limit = unit.most_mw + (unit.initial_mw or 0.0) + 2 * slack
+            return no_limit if mw_per_h is None else min(mw_per_h * self.hours + slack, no_limit)
 
         def in_time(product: Product) -> float:
             minutes, rate = (
                 product.response_minutes,
                 getattr(unit, f"ramp_{product.direction}_mw_per_h"),
             )
-            return unit.most_mw if rate is None or minutes is None else rate * minutes / 60
+            if rate is None or minutes is None:
+                return unit.most_mw + 3 * slack
+            return rate * minutes / 60 + 2 * slack
 
         self._unit, self._products, periods = unit, [case.reserves[k] for k in held], case.periods
         self._most_held = [in_time(product) * product.online for product in self._products]
@@ -81,14 +91,21 @@ class UnitProblem:
             if product.includes
         ]
         self.hours, self.is_reserve_ramped = case.period_minutes / 60, case.reserve_rule == "ramp"
-        self._p_min, self.p_max = series(unit.p_min_mw), series(unit.p_max_mw)
-        self._startup_mw, self._shutdown_mw = series(unit.startup_mw), series(unit.shutdown_mw)
+        self._p_min = series(unit.p_min_mw, -slack)
+        self.p_max = series(unit.p_max_mw, slack)
+        self._startup_mw = series(unit.startup_mw, slack)
+        self._shutdown_mw = series(unit.shutdown_mw, slack)
+        self._startup_min_mw = least(unit.startup_min_mw)
+        self._shutdown_min_mw = least(unit.shutdown_min_mw)
+        # While it is off, its output may be a hair from 0 or from its profile.
+        self._stray_mw = float(allowed(2 * unit.most_mw * unit.has_profile))
+        self._room_off = np.minimum(unit.offline_reserve_mw, unit.p_max_mw) + slack
         self._cost_factor = series(unit.cost_factor)
         self._start_factor = series(unit.startup_cost_factor)
         self._energy_cost = series(unit.energy_cost_per_mwh)
         self.up, self.down = ramp(unit.ramp_up_mw_per_h), ramp(unit.ramp_down_mw_per_h)
         self.has_ramps = min(self.up, self.down) < unit.most_mw - unit.least_mw
-        ends = unit.least_mw, unit.most_mw
+        ends = unit.least_mw - slack, unit.most_mw + slack
         self._cost = convex_below(unit.cost, 1.0, *ends)
         self._rates = {
             (quantity, sign): convex_below(curve, sign, *ends)
@@ -173,7 +190,7 @@ class UnitProblem:
         return t * self.hours - run.since_h >= self._unit.min_up_h - _TOUCHING_H
 
     def _may_stop_at_once(self) -> bool:
-        mw, least, most = self._unit.initial_mw, self._unit.shutdown_min_mw, self._shutdown_mw[0]
+        mw, least, most = self._unit.initial_mw, self._shutdown_min_mw, self._shutdown_mw[0]
         is_low_enough = mw is None or least - TOUCHING_MW <= mw <= most + TOUCHING_MW
         return is_low_enough and self._may_stop(self._carried_run(0), 0)
 
@@ -188,8 +205,8 @@ class UnitProblem:
 
     def _earned_while_off(self, offer: Offer) -> ByPeriod:
         prices = offer.product[[product.offline for product in self._products]]
-        room = np.minimum(self._unit.offline_reserve_mw, self._unit.p_max_mw)
-        return np.asarray(prices.max(axis=0, initial=0.0) * room)
+        for_reserve = prices.max(axis=0, initial=0.0) * self._room_off
+        return np.asarray(for_reserve + np.abs(offer.output) * self._stray_mw)
 
     def priced_cost(self, offer: Offer, t: int) -> Function:
         """Of each output in period t. Reserve is reach less output; `_Step` pays the reach."""
@@ -212,6 +229,7 @@ class UnitProblem:
         leave less, so the cost is never too high.
         """
         edge, way = (self.p_max[t], -1) if direction == "up" else (self._p_min[t], 1)
+        edge -= way * self.overdrawn
         pieces, earned, dearest, taken = [], 0.0, list[int](), 0.0
         for k, gain in sorted(enumerate(gains), key=lambda entry: -entry[1]):
             if gain > 0 and self._products[k].direction == direction:
@@ -233,9 +251,9 @@ class UnitProblem:
         """Eq. 4, with the limits of a run's first and last period."""
         low, high = self._p_min[t], self.p_max[t]
         if is_first:
-            low, high = max(low, self._unit.startup_min_mw), min(high, self._startup_mw[t])
+            low, high = max(low, self._startup_min_mw), min(high, self._startup_mw[t])
         if is_last:
-            low, high = max(low, self._unit.shutdown_min_mw), min(high, self._shutdown_mw[t])
+            low, high = max(low, self._shutdown_min_mw), min(high, self._shutdown_mw[t])
         return low, high
 
 
@@ -275,7 +293,7 @@ class _Step:
                     previous = add(previous, lost)
                 now = add(now, after_ramp(previous, unit.down, unit.up))
             least = minimum(now)[0]
-            cost += least - reserve * reach
+            cost += least - reserve * (reach + unit.overdrawn)
             outputs.append(tilted(now, 1.0, constant=-least) if unit.has_ramps else now)
         return cost, outputs if unit.has_ramps else None
 

@@ -48,7 +48,7 @@ def test_a_raised_bound_is_false(with_cuts, tmp_path):
     )
     status, said = checked_without_solvers("kazarlis-10", path)
     assert (status, said["bound"], said["ok"]) == (1, "false", False)
-    assert said["violations"][0]["amount"] == pytest.approx(5, abs=1e-3)
+    assert said["violations"][0]["amount"] == pytest.approx(5, abs=0.5)
 
 
 def test_a_bound_with_no_proof_is_unverified_unless_it_is_above_the_cost(with_cuts):

@@ -10,7 +10,8 @@ from ucgap.models.checker import check_schedule
 
 
 class _Planter:
-    def __init__(self, seed, richness):
+    def __init__(self, seed, richness, is_tight):
+        self.is_tight = is_tight
         self.richness = richness
         self.rng = rng = np.random.default_rng([seed, 20])
         self.count, self.periods = int(rng.integers(1, 6)), int(rng.integers(1, 8))
@@ -24,8 +25,9 @@ class _Planter:
         return bool(self.rng.random() < max(chance, self.richness))
 
     def slack(self, most=10.0):
-        """Half of all limits bind exactly."""
-        return self.maybe() * self.rng.uniform(0, most)
+        """Half of all limits bind exactly, or in a tight case nearly all."""
+        has_slack = self.rng.random() < 0.1 if self.is_tight else self.maybe()
+        return has_slack * self.rng.uniform(0, most)
 
     def series(self, high, low=0.0):
         return self.rng.uniform(low, high, self.periods)
@@ -317,9 +319,9 @@ def planted_case(seed):
     return case, check_schedule(case, schedule).cost
 
 
-def planted_schedule(seed, richness=0.0):
+def planted_schedule(seed, richness=0.0, is_tight=False):
     """With `richness` near 1, nearly every feature is in the case at once."""
-    planter = _Planter(seed, richness)
+    planter = _Planter(seed, richness, is_tight)
     units, on, output = zip(*map(planter.unit, range(planter.count)), strict=True)
     planter.data["units"], resources = list(units), planter.resources()
     shortage = np.zeros(planter.injection.shape)

@@ -27,7 +27,9 @@ def at_price(price, **more):
 
 @pytest.mark.parametrize(("price", "bound"), [(0, 0), (13, 780), (15, 700), (25, -200)])
 def test_the_dual_function_by_hand(price, bound):
-    assert verify(TWO_UNITS, at_price(price)).bound == pytest.approx(bound, abs=1e-9)
+    assert verify(TWO_UNITS, at_price(price)).bound == pytest.approx(bound, abs=2e-3)
+    assert verify(TWO_UNITS, at_price(price), stated=bound).supports_stated
+    assert not verify(TWO_UNITS, at_price(price), stated=bound + 2e-3).supports_stated
 
 
 def test_a_negative_price_of_an_inequality_counts_as_zero():
@@ -66,13 +68,13 @@ def test_a_curve_that_is_not_convex_is_taken_at_its_hull():
     "proof", [[], "proof", {"multipliers": 3}, at_price(math.nan), at_price(1e300), {"tree": []}]
 )
 def test_nonsense_is_refused_with_its_place(proof):
-    bound, notes = verify(TWO_UNITS, proof)
+    bound, notes, _ = verify(TWO_UNITS, proof)
     assert bound is None
     assert notes[0].startswith("The proof gives no bound: proof")
 
 
 def test_a_multiplier_of_no_row_is_named():
-    bound, notes = verify(TWO_UNITS, at_price(13, line={"x (forward)": [9]}))
+    bound, notes, _ = verify(TWO_UNITS, at_price(13, line={"x (forward)": [9]}))
     assert bound == pytest.approx(780)
     assert "line 'x (forward)'" in notes[0]
 
@@ -117,7 +119,9 @@ def test_its_own_subproblem_agrees_with_the_compiled_one(seed):
     proof = {"multipliers": {kind: {"system": p.tolist()} for kind, p in prices.items()}}
     prices = {kind: p for kind, p in prices.items() if kind == "balance" or any(case.reserve_mw)}
     proof["multipliers"] = {kind: proof["multipliers"][kind] for kind in prices}
-    assert verify(case, proof).bound == pytest.approx(ucgap.dual_value(case, prices))
+    value = ucgap.dual_value(case, prices)
+    assert verify(case, proof, stated=value).supports_stated
+    assert value - 0.05 <= verify(case, proof).bound <= value
     assert verify(case, proof).bound <= optimum
 
 
@@ -156,5 +160,5 @@ def test_scenarios_and_every_other_feature_at_once():
     case = widen.wide_case(7, (*widen.EVERYTHING, widen.add_shortfalls), units=5, periods=5)
     result = ucgap.solve(case, "cuts", gap=1e-3)
     before = copy.deepcopy(result.proof)
-    assert verify(case, result.proof).bound >= result.lower_bound * (1 - 1e-9)
+    assert verify(case, result.proof).bound >= result.lower_bound * (1 - 1e-6)
     assert result.proof == before
