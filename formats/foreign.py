@@ -116,3 +116,28 @@ class Remarks:
         for remark, names in self._names.items():
             more = f" and {len(names) - 3} more" if len(names) > 3 else ""
             warn(f"{self._source}, {', '.join(names[:3])}{more}: {remark}")
+
+
+def rename_stores_apart(fields: dict[str, Any], remarks: Remarks) -> None:
+    """For a format whose reserves are held by generators alone, and whose stores are named apart.
+
+    In a case, a product's list of holders could mean a store of the same name too. So such a store
+    gets another name, in `fields` and in its constraints.
+    """
+    holders = {name for product in fields.get("reserves", ()) for name in product["units"] or ()}
+    taken = holders | {store["name"] for store in fields["storage"]}
+    for store in fields["storage"]:
+        old_name = store["name"]
+        if old_name not in holders:
+            continue
+        while store["name"] in taken:
+            store["name"] += " (store)"
+        taken.add(store["name"])
+        for constraint in fields.get("constraints", ()):
+            for term in ("charge", "discharge", "stored"):
+                if old_name in constraint.get(term, ()):
+                    constraint[term][store["name"]] = constraint[term].pop(old_name)
+        remarks.add(
+            old_name,
+            "a generator that holds reserve has this name too, so the store's gains ' (store)'",
+        )

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.case.case import Case
 from ...models.case.fields import number
 from ...models.common.errors import shown
-from ..foreign import REQUIRED, Section
+from ..foreign import REQUIRED, Section, rename_stores_apart
 from ..foreign_curves import collapsed
 from . import network
 from .elements import Elements
@@ -57,6 +57,7 @@ def read_egret(data: dict[str, Any], source: str, name: str) -> Case:
         *fuel_limits(file, fields["units"]),
     ]
     _add_reserves(file, fields, mismatch)
+    rename_stores_apart(fields, file.remarks)
     outage_penalty = file.steady(system, "contingency_flow_violation_cost", mismatch / 2)
     file.root.raise_faults()
     case = network.with_contingencies(file, Case.from_dict(fields, source), outage_penalty)

@@ -1,6 +1,7 @@
 """A schedule as a bare table, with units down or across: of 0 and 1, or of MW."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -84,12 +85,15 @@ class _Reader:
         self._case, self._place, self._numbers = case, place, numbers
         self._units = [unit.name for unit in case.units]
         others = [
-            r.name
+            r
             for kind in case.resource_kinds()
             if len(kind.quantities) == 1
             for r in case.rows(kind)
         ]
-        self._exact = {name: name for name in (*others, *self._units)}
+        self._titles: dict[str, list[str]] = {}  # of all that a name could mean
+        for row in (*case.units, *others):
+            self._titles.setdefault(row.name, []).append(row.title)
+        self._exact = {name: name for name in (*(r.name for r in others), *self._units)}
         self._loose = {squeezed(name): name for name in self._exact if squeezed(name)}
         self.fault = ""
 
@@ -126,6 +130,8 @@ class _Reader:
             missing = [name for name in self._units if name not in found]
             if is_worded and found and missing and not notes:
                 self.fault = self.fault or f"the unit '{missing[0]}' is missing"
+            if not missing:
+                self._refuse_ambiguous([name for name, _ in named if name])
             if missing or len(found) < sum(bool(name) for name, _ in named):
                 continue
             keys = [
@@ -159,6 +165,17 @@ class _Reader:
                 {name: self._series(name, found[name], order) for name in found}, notes + said
             )
         return None
+
+    def _refuse_ambiguous(self, labels: list[str]) -> None:
+        """Every unit has to be in the table, so a unit's name that stands once means the unit."""
+        units = set(self._units)
+        for name, count in Counter(labels).items():
+            titles = self._titles[name]
+            if len(titles) > 1 and (count > 1 or name not in units):
+                raise InputError(
+                    f"{self._place}: the name '{name}' could mean {' or '.join(titles)}; give each "
+                    "a name of its own in the case"
+                )
 
     def by_position(self, records: Grid) -> BareSchedule | None:
         count, periods = len(self._units), self._case.periods

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.case.case import Case
 from ...models.case.fields import flag, number
 from ...models.common.errors import InputError, shown
-from ..foreign import REQUIRED, Remarks, Section
+from ..foreign import REQUIRED, Remarks, Section, rename_stores_apart
 from ..foreign_curves import collapsed
 from ..ledger import Ledger
 from ..no_effect import UCJL
@@ -29,6 +29,7 @@ def read_ucjl(data: dict[str, Any], source: str, name: str) -> Case:
     fields = _Reader(root, remarks).fields() | {"name": name}
     root.refuse_the_rest()
     root.raise_faults()
+    rename_stores_apart(fields, remarks)
     remarks.tell()
     return Case.from_dict(fields, source)
 

@@ -80,7 +80,7 @@ class Case(Frozen):
         return cast(tuple[Kind, ...], getattr(self, kind.table, ()))
 
     def reserve_holders(self) -> list[Component]:
-        """The units, and then the resources that a product names. A name means the first."""
+        """The units, and then the resources that a product names."""
         named = {name for product in self.reserves for name in product.units or ()}
         rows: dict[str, Component] = {unit.name: unit for unit in self.units}
         for kind in [kind for kind in self.resource_kinds() if kind.holds_reserve]:

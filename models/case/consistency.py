@@ -1,11 +1,11 @@
 """The rules of a case that relate one table to another."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..common import size_limits
 from ..common.errors import Fault, Path, suggestion
+from .components import Unit
 from .constraints import unknown_terms
 from .topology import Topology
 
@@ -38,6 +38,7 @@ def inconsistencies(case: Any) -> Iterator[Fault]:
         yield Fault(("units",), "a case needs at least one unit")
     yield from _sizes(case)
     yield from _repeated_names(case)
+    yield from _ambiguous_holders(case)
     yield from _demand(case)
     yield from _network(case)
     for kind in case.components():
@@ -50,6 +51,9 @@ def inconsistencies(case: Any) -> Iterator[Fault]:
 def _sizes(case: Any) -> Iterator[Fault]:
     periods = case.periods
     lists = list(series_of(case))
+    if periods > size_limits.PERIODS:
+        cause = f"{periods:,} periods are past the limit of {size_limits.PERIODS:,}"
+        yield Fault(lists[0][0], cause)
     for path, series in lists:
         if len(series) != periods:
             first = lists[0][0][-1]
@@ -62,13 +66,30 @@ def _sizes(case: Any) -> Iterator[Fault]:
 
 def _repeated_names(case: Any) -> Iterator[Fault]:
     """Tables whose rows a constraint's term may name share their names."""
-    seen: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    first_table: dict[tuple[str, str], str] = {}
     for kind in case.components():
-        names = seen[kind.term or kind.table]
         for index, row in enumerate(case.rows(kind)):
-            names[row.name] += 1
-            if names[row.name] > 1:
-                yield Fault((kind.table, index, "name"), f"the name '{row.name}' is used twice")
+            key = kind.term or kind.table, row.name
+            if other := first_table.get(key):
+                where = "" if other == kind.table else f", here and in {other}"
+                cause = f"the name '{row.name}' is used twice{where}"
+                yield Fault((kind.table, index, "name"), cause)
+            first_table.setdefault(key, kind.table)
+
+
+def _ambiguous_holders(case: Any) -> Iterator[Fault]:
+    """A store may share its name with a unit or a renewable, unless a product lists that name."""
+    kinds = [Unit, *(kind for kind in case.resource_kinds() if kind.holds_reserve)]
+    titles: dict[str, dict[str, str]] = {}  # by name and table
+    for kind in kinds if case.reserves else ():
+        for row in case.rows(kind):
+            titles.setdefault(row.name, {})[kind.table] = row.title
+    for index, product in enumerate(case.reserves):
+        for name in product.units or ():
+            if len(titles.get(name, ())) > 1:
+                meanings = " or ".join(titles[name].values())
+                cause = f"the name '{name}' could mean {meanings}; give each a name of its own"
+                yield Fault(("reserves", index, "units"), cause)
 
 
 def _demand(case: Any) -> Iterator[Fault]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from ..common import size_limits
 from ..common.errors import Fault
 from .fields import (
     Component,
@@ -33,12 +34,17 @@ class Entry(NamedTuple):
     of: str  # the quantity of a rate, or the product of a reserve
     name: str
     factor: float | tuple[float, ...]
-    lag: int
+    given_lag: int
+
+    @property
+    def lag(self) -> int:
+        """Cut to the longest horizon, so that it can size an array. Any longer lag acts alike."""
+        return min(self.given_lag, size_limits.PERIODS)
 
     @property
     def path(self) -> tuple[str, ...]:
         return (
-            *(("earlier", str(self.lag)) if self.lag else ()),
+            *(("earlier", str(self.given_lag)) if self.given_lag else ()),
             self.term,
             *filter(None, [self.of]),
         )
