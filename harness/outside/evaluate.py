@@ -39,19 +39,23 @@ class Judged(NamedTuple):
 @scheduler_released()
 def judge(case: Case, given: Any, label: str = "schedule") -> Judged:
     run, source = Run(case), opened(given)
+    # What a result says under unit_constraints, it says of another problem than the case.
+    own_rules = source.options.get("unit_constraints") if isinstance(source, Result) else None
     with run.stage("evaluation"):
         if isinstance(source, Result) and has_dispatch(source):
             schedule = schedule_of(case, source, label)
             judged = Checked(schedule, check_schedule(case, schedule), 0.0)
         elif isinstance(source, Result) and not source.has_schedule:
-            raise InputError(f"{label}: holds no schedule; its status is {source.status}")
+            under = " under its unit_constraints" if own_rules else ""
+            raise InputError(f"{label}: holds no schedule; its status is {source.status}{under}")
         else:
             sheets = [sheet_of(source._data.commitment)] if isinstance(source, Result) else source
             judged = _from_tables(Problem.of(case), sheets, run)
         run.offer(judged.schedule if judged.verdict else None)
-    return Judged(
-        outcome(run, judged.schedule, judged.verdict, label), judged.verdict, judged.rounding
-    )
+    result = outcome(run, judged.schedule, judged.verdict, label)
+    if own_rules:
+        result.details["unit_constraints"] = own_rules
+    return Judged(result, judged.verdict, judged.rounding)
 
 
 def outcome(run: Run, schedule: Schedule, verdict: Check, label: str) -> Result:

@@ -191,6 +191,7 @@ def settings_of(case: Case, results: Sequence[Result]) -> dict[str, str]:
 
 def page(
     title: str,
+    contradictions: Sequence[str],
     verdict: str,
     notes: Sequence[str],
     grids: Sequence[Grid],
@@ -209,6 +210,7 @@ def page(
         script=script if any(section.players for section in sections) else "",
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         terms_in=lambda rows: words.terms_in(chain(*rows), explained),
+        contradictions=contradictions,
         verdict=verdict,
         notes=notes,
         grids=[grid for grid in grids if grid],

@@ -1,9 +1,10 @@
 """Check every run that a study's folder holds. No solver is needed."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...formats.json_text import parse_json
 from ...formats.load import load_case
@@ -14,6 +15,7 @@ from ...models.case.case import Case
 from ...models.checker import Check
 from ...models.common.errors import InputError
 from ...models.runs.result import Result
+from ..tables.contradictions import Answer, Contradiction, contradictions_among
 from ..verify import ShareDone, check_result
 from .store import case_path
 
@@ -24,6 +26,7 @@ class CheckedRun(NamedTuple):
     method: str | None
     check: Check | None  # None for a run that has no schedule to check
     status: str
+    case_hash: str | None = None
 
 
 def check_study(folder: Path, progress: ShareDone = None) -> Iterator[CheckedRun]:
@@ -33,14 +36,44 @@ def check_study(folder: Path, progress: ShareDone = None) -> Iterator[CheckedRun
             "and then the schedule"
         )
     for path in paths:
-        outcome = parse_json(decode(read_bytes(path), str(path)), str(path))
+        outcome = _outcome(path)
         if "result" not in outcome:
             yield CheckedRun(path.stem, None, None, None, str(outcome.get("failure")))
             continue
         result, check = result_from(outcome, str(path)), None
         if result.has_schedule:
             check = check_result(_case_of(result, folder, path), result, str(path), progress)
-        yield CheckedRun(path.stem, result.case_name, result.method, check, result.status)
+        yield CheckedRun(
+            path.stem, result.case_name, result.method, check, result.status, result.case_hash
+        )
+
+
+def contradictions_in(folder: Path, runs: Sequence[CheckedRun]) -> list[Contradiction]:
+    """Each case's results are read again, since those of all cases may not fit in memory."""
+    by_case = defaultdict(list)
+    for run in runs:
+        if run.case_hash:
+            by_case[run.case_hash].append(run)
+    found = []
+    for runs_on_case in by_case.values():
+        found += contradictions_among([_answer(folder, run) for run in runs_on_case])
+    return found
+
+
+def _answer(folder: Path, run: CheckedRun) -> Answer:
+    """With the cost that the checker has just found, in place of the one that the file states."""
+    path = folder / "runs" / f"{run.key}.json"
+    result = result_from(_outcome(path), str(path))
+    cost = None
+    if run.check is not None:
+        stated = ("stated cost", "stated lower bound")
+        is_schedule = all(found.constraint in stated for found in run.check.violations)
+        cost = run.check.cost if is_schedule else None
+    return Answer(result.method, result._with(cost=cost), run.key)
+
+
+def _outcome(path: Path) -> Any:
+    return parse_json(decode(read_bytes(path), str(path)), str(path))
 
 
 def _case_of(result: Result, folder: Path, path: Path) -> Case:

@@ -3,7 +3,8 @@
 import contextlib
 import json
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,13 @@ from ...models.common.display import counted, money, percent
 from ...models.common.errors import InputError
 from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData, status_text
+from ..tables.contradictions import (
+    Answer,
+    Contradiction,
+    contradictions_among,
+    in_words,
+    went_wrong,
+)
 from ..tables.tabular import Tabular
 from .execute import run_locally, run_on_dask
 from .plan import Job, Plan, read_plan, runs_of
@@ -38,9 +46,32 @@ class Study(Tabular):
         self._rows: list[dict[str, Any]] = []
         self._asked_gaps: dict[str, float | None] = {}
         self._made_with: dict[str, None] = {}
-        entrants = []
+        self._contradictions: list[Contradiction] = []
+        self._faulty_runs: set[str] = set()
+        entrants: list[Entrant] = []
+        # One case at a time, so that a large study's results are never all in memory.
+        for _, runs_on_case in groupby(runs, key=lambda run: run[1].case_hash):
+            entrants += self._add_case(list(runs_on_case))
+        self._races = races(entrants, plan.target)
+
+    def _add_case(self, runs: list[tuple[dict[str, Any], Job]]) -> Iterator[Entrant]:
+        outcomes = {
+            job.key: _current(self._store, job) or {"failure": "pending"} for _, job in runs
+        }
+        methods = {job.key: labels["method"] for labels, job in runs}
+        answers = [
+            Answer(methods[key], _result_in(outcome), key)
+            for key, outcome in outcomes.items()
+            if "result" in outcome
+        ]
+        found = contradictions_among(answers)
+        refuted = {one.bound_run for one in found if one.kind == "bound"}
+        self._contradictions += [one for one in found if one not in self._contradictions]
+        self._faulty_runs |= {str(answer.run) for answer in answers if went_wrong(answer.result)}
         for labels, job in runs:
-            outcome = _current(store, job) or {"failure": "pending"}
+            outcome = outcomes[job.key]
+            if job.key in refuted:
+                outcome = outcome | {"bound_is": "false", "verified_bound": None}
             result = outcome.get("result", {})
             self._rows.append(labels | _figures(outcome) | {"key": job.key})
             self._asked_gaps[job.key] = (result.get("options") or {}).get("gap")
@@ -51,17 +82,19 @@ class Study(Tabular):
             problem = str([job.case_hash, *(v for k, v in labels.items() if k != "method")])
             is_plain = self._rows[-1]["own_bound"] is not None or labels["method"] == "bundle"
             plain = result.get("lower_bound") if is_plain else None
-            entrants.append(
-                Entrant(
-                    problem,
-                    labels["method"],
-                    job.known_cost,
-                    result.get("cost"),
-                    plain,
-                    Trace.of(result),
-                )
+            # A false bound would win its race, so the run counts as a failure there.
+            trace = Trace.of({} if outcome.get("bound_is") == "false" else result)
+            yield Entrant(
+                problem, labels["method"], job.known_cost, result.get("cost"), plain, trace
             )
-        self._races = races(entrants, plan.target)
+
+    @property
+    def contradictions(self) -> list[Contradiction]:
+        return self._contradictions
+
+    @property
+    def _has_gone_wrong(self) -> bool:
+        return bool(self._faulty_runs) or any(row["bound_is"] == "false" for row in self._rows)
 
     @property
     def summary(self) -> "pd.DataFrame":
@@ -79,14 +112,14 @@ class Study(Tabular):
         return explanation(self._target, measure_of(self._races)) + made_with
 
     def to_dict(self) -> dict[str, Any]:
-        return {"table": self._records(), "summary": standings(self._races)}
+        return super().to_dict() | {"summary": standings(self._races)}
 
     def result(self, key: str) -> Result:
         """The whole result of the run with this `key` in the table."""
         outcome = self._store.get(key) or {}
         if "result" not in outcome:
             raise KeyError(key)
-        return Result(ResultData(**{k: v for k, v in outcome["result"].items() if k != "format"}))
+        return _result_in(outcome)
 
     def _records(self) -> list[dict[str, Any]]:
         return [
@@ -114,9 +147,9 @@ class Study(Tabular):
         ]
         for row in self._rows:
             seconds = "-" if row["seconds"] is None else f"{row['seconds']:.1f}"
-            status = status_text(row["status"], self._asked_gaps[row["key"]]) + (
-                " (time limit)" if row["stopped_by"] == "time_limit" else ""
-            )
+            status = status_text(row["status"], self._asked_gaps[row["key"]])
+            if row["stopped_by"]:
+                status += f" ({row['stopped_by'].replace('_', ' ')})"
             missing = "-" if row["own_bound"] is None else "none"
             figures = [
                 *((money(row["own_cost"], missing), money(row["own_bound"])) if has_own else ()),
@@ -131,12 +164,15 @@ class Study(Tabular):
         return grid
 
     @property
-    def verdict(self) -> str:
+    def _verdict(self) -> str:
         statuses = Counter(row["status"].replace("_", " ") for row in self._rows)
-        return (
+        said = (
             f"{counted(len(self._rows), 'run')}: "
             f"{', '.join(f'{n} {s}' for s, n in statuses.most_common())}."
         )
+        if self._faulty_runs:
+            said += f" {counted(len(self._faulty_runs), 'run')} met a fault of ucgap or its solver."
+        return said
 
     @property
     def notes(self) -> list[str]:
@@ -153,12 +189,17 @@ class Study(Tabular):
         }
         return page(
             self.title,
-            self.verdict,
+            in_words(self.contradictions),
+            self._verdict,
             [self._summary_caption, *self.notes],
             [self._shown_summary(), grid],
             [study_section(self)],
             fixed,
         )
+
+
+def _result_in(outcome: Outcome) -> Result:
+    return Result(ResultData(**{k: v for k, v in outcome["result"].items() if k != "format"}))
 
 
 def _figures(outcome: Outcome) -> dict[str, Any]:
@@ -221,7 +262,6 @@ def run_study(
     study = Study(plan, store, runs, interrupted)
     study._save(store.folder / "table.csv")
     write_text(store.folder / "summary.csv", study.summary.to_csv(index=False))
-    write_text(
-        store.folder / "summary.tex", to_latex(study._shown_summary(), study._summary_caption)
-    )
+    caption = study._after_contradictions(study._summary_caption)
+    write_text(store.folder / "summary.tex", to_latex(study._shown_summary(), caption))
     return study

@@ -64,6 +64,9 @@ def main(job_path: str, answer_path: str) -> None:
             result = run_entry(case, entry, options, None)
         else:
             result = solve(case, job["method"], options)
+        # An outside entry that has no schedule does not say which case it was given.
+        if result.case_hash is None:
+            result = result._with(case_name=case.name, case_hash=case.hash)
         answer: dict[str, Any] = {"result": result.to_dict()}
         if result.status == "failed" or "violations" in result.details:
             answer |= {"error": result.notes[0]} | (

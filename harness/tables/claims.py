@@ -13,6 +13,7 @@ from ...models.runs.result import Result
 from ..solve import solve
 from ..verify import standing_of
 from .comparison import ProgressFor
+from .contradictions import Answer, Contradiction, contradictions_among, in_words, went_wrong
 from .open_choices import RESERVES, STARTS, STIFFNESSES, TOLERANCES, trials, with_reserve
 from .paper import AFTERWARDS, BOTH, PRINTED, PRINTED_PENALTY, SINGLE, keeping_on
 from .tabular import Tabular
@@ -70,7 +71,7 @@ class Claims(Tabular):
         self._claims: list[Claim] = []
         self._grid: list[dict[str, Any]] = []
         self._solved: dict[tuple[str, float, str], Result] = {}
-        self._stopped = False
+        self._results: list[Result] = []
         try:
             for claims in (self._costs, self._order, self._turbines, self._cap, self._iterations):
                 self._claims += claims()
@@ -83,7 +84,7 @@ class Claims(Tabular):
         )
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        self._stopped |= result.stopped_by is not None
+        self._results.append(result)
         return result
 
     def _run(self, run: str, reserve: float, lines: str = "paper-lines") -> Result:
@@ -228,7 +229,15 @@ class Claims(Tabular):
         return [["claim", "verdict", "printed", "ours"], *rows]
 
     @property
-    def verdict(self) -> str:
+    def contradictions(self) -> list[Contradiction]:
+        return contradictions_among([Answer(result.method, result) for result in self._results])
+
+    @property
+    def _has_gone_wrong(self) -> bool:
+        return any(map(went_wrong, self._results))
+
+    @property
+    def _verdict(self) -> str:
         verdicts = [claim.verdict for claim in self._claims]
         counts = [f"{verdict}: {verdicts.count(verdict)}" for verdict in VERDICTS]
         return (
@@ -241,6 +250,7 @@ class Claims(Tabular):
         def listed(values: tuple[float, ...], scale: float = 1) -> str:
             return ", ".join(f"{scale * value:g}" for value in values)
 
+        was_stopped = any(result.stopped_by for result in self._results)
         return [
             "Not reproduced means that our settings did not show it, though others might. Refuted "
             f"needs a proof. A cost stands if it is within {_NEAR:.0%} above the optimum, and a "
@@ -254,10 +264,11 @@ class Claims(Tabular):
                 for claim in self._claims
                 if claim.verdict != NOT_REPRODUCED
             ),
-            *["A run stopped at its time limit, so a claim may have been missed."] * self._stopped,
+            *["A run stopped at its time limit, so a claim may have been missed."] * was_stopped,
         ]
 
     def to_html(self) -> str:
         from ..report.page import page
 
-        return page(self.title, self.verdict, self.notes, [self._shown()], [], {})
+        first = in_words(self.contradictions)
+        return page(self.title, first, self._verdict, self.notes, [self._shown()], [], {})

@@ -16,6 +16,14 @@ from ..outside.entries import Entry
 from ..outside.referee import run_entry
 from ..solve import Progress
 from ..verify import Standing, standing_of
+from .contradictions import (
+    Answer,
+    Contradiction,
+    contradictions_among,
+    in_words,
+    says_infeasible,
+    went_wrong,
+)
 from .gap_parts import Parts, Range, dual_optimum_from, gap_parts, share, shown_gap_parts
 from .tabular import Tabular
 from .verdicts import by_themselves, cheapest, in_plain_words, iterates, over_the_control
@@ -32,10 +40,15 @@ def compare(
     case: Case, entries: Sequence[Entry], options: Options, progress: ProgressFor
 ) -> "Comparison":
     results: list[Result] = []
+    unit_constraints: dict[str, object] = {}
     for entry in entries:
-        results.append(run_entry(case, entry, options, progress(entry.label)))
-        if results[-1].stopped_by == "interrupt":
-            return Comparison(case, results)
+        results.append(result := run_entry(case, entry, options, progress(entry.label)))
+        if given := options.overridden(entry.options).unit_constraints:
+            # An outside entry may or may not have kept them, so its problem is like no other.
+            has_kept_them = result.options.get("unit_constraints")
+            unit_constraints[result.method] = given if has_kept_them else object()
+        if result.stopped_by == "interrupt":
+            return Comparison(case, results, unit_constraints=unit_constraints)
     asked = (
         r for r, e in zip(results, entries, strict=True) if e.method == CONTROL and not e.options
     )
@@ -44,7 +57,7 @@ def compare(
     is_cheap &= not options.unit_constraints and options.subproblem == "dp"
     if control is None and is_cheap and any(map(iterates, results)):
         control = run_entry(case, Entry(CONTROL, CONTROL, {}), options, progress("the control"))
-    return Comparison(case, results, control, options, progress)
+    return Comparison(case, results, control, options, progress, unit_constraints=unit_constraints)
 
 
 def _status(result: Result) -> str:
@@ -65,10 +78,12 @@ class Comparison(Tabular):
         options: Options | None = None,
         progress: ProgressFor = lambda _: None,
         cases: Mapping[str, Case] | None = None,
+        unit_constraints: Mapping[str, object] | None = None,
     ) -> None:
         """With `options`, it solves the plain dual itself where its entries left that open.
 
-        `cases` are those of any methods that solved a variant of `case`.
+        `cases` are those of any methods that solved a variant of `case`, and `unit_constraints`
+        those of any that had some.
         """
         self._cases = cases or {}
         self._options, self._progress = options, progress
@@ -76,12 +91,37 @@ class Comparison(Tabular):
         self.case, self.results, self.title = case, tuple(results), case.name
         scheduled = [result for result in results if result.cost is not None]
         self.best = min(scheduled, key=lambda result: round(result.cost or 0.0, 4), default=None)
-        self._sound = [result for result in results if result.status != "failed"]
+        given = unit_constraints or {}
+        self._answers = [Answer(r.method, r, None, given.get(r.method)) for r in results]
+        self._sound = [answer.result for answer in self._answers if self._bounds_the_best(answer)]
         bound = max((r.lower_bound for r in self._sound if r.lower_bound is not None), default=None)
         self.optimum = bound, self.best.cost if self.best else None
 
     def __getitem__(self, method: str) -> Result:
         return {result.method: result for result in self.results}[method]
+
+    @cached_property
+    def contradictions(self) -> list[Contradiction]:
+        answers = list(self._answers)
+        if self.control is not None and self.control not in self.results:
+            answers.append(Answer("the control", self.control))
+        return contradictions_among(answers)
+
+    @property
+    def _has_gone_wrong(self) -> bool:
+        is_false = any(standing.bound == "false" for standing in self._standings)
+        return is_false or any(map(went_wrong, self.results))
+
+    def _is_refuted(self, result: Result) -> bool:
+        refuted = (found.bound_from for found in self.contradictions if found.kind == "bound")
+        return result.method in refuted
+
+    def _bounds_the_best(self, answer: Answer) -> bool:
+        """Whether its bound can be believed, and holds for the problem of the best schedule."""
+        if answer.result.status == "failed" or self._is_refuted(answer.result):
+            return False
+        best = next((other for other in self._answers if other.result is self.best), answer)
+        return not answer.has_unit_constraints or answer.is_on_the_problem_of(best)
 
     @cached_property
     def _standings(self) -> list[Standing]:
@@ -90,7 +130,10 @@ class Comparison(Tabular):
         def standing(result: Result) -> Standing:
             tell = self._progress(result.method) or (lambda _: None)
             case = self._cases.get(result.method, self.case)
-            return standing_of(case, result, result.cost, lambda done: tell({"verified": done}))
+            alone = standing_of(case, result, result.cost, lambda done: tell({"verified": done}))
+            if self._is_refuted(result):
+                return alone._replace(bound="false", verified_bound=None)
+            return alone
 
         return [standing(result) for result in self.results]
 
@@ -210,12 +253,11 @@ class Comparison(Tabular):
         )
 
     @property
-    def verdict(self) -> str:
-        if any(r.status == "infeasible" and "violations" not in r.details for r in self.results):
-            return "The case is infeasible."
+    def _verdict(self) -> str:
         low, high = self.optimum
         if self.best is None or high is None:
-            return "No method found a schedule."
+            is_infeasible = any(r.status != "failed" and says_infeasible(r) for r in self.results)
+            return "The case is infeasible." if is_infeasible else "No method found a schedule."
         said = [cheapest(self.results, self.best, low), *by_themselves(self.results, high)]
         if self._options and (gap := self.duality_gap):
             said.append(f"The duality gap of this case is {span(*gap)}.")
@@ -226,11 +268,6 @@ class Comparison(Tabular):
                 said.append(
                     f"{result.method} "
                     f"{'failed' if result.status == 'failed' else 'fails the check'}."
-                )
-            if result.details.get("claimed_bound", -math.inf) > high + 1e-6 * abs(high) + 0.005:
-                said.append(
-                    f"The bound that {result.method} claims is false: a checked schedule costs "
-                    f"less."
                 )
         return " ".join(said)
 
@@ -246,11 +283,10 @@ class Comparison(Tabular):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        return super().to_dict() | {
             "results": [result.to_dict() for result in self.results],
             "duality_gap": self.duality_gap,
             "gap_parts": self._gap_parts(),
-            "table": self._records(),
             "verdict": self.verdict,
         }
 
@@ -260,5 +296,7 @@ class Comparison(Tabular):
         section = section_of("Figures", self.case, self.results, self.best)
         grids = [self._shown(), self._shown_gap_parts()]
         settings = settings_of(self.case, self.results)
-        notes = [self.verdict] * bool(self._opening) + self.notes
-        return page(self.title, self._opening or self.verdict, notes, grids, [section], settings)
+        notes = [self._verdict] * bool(self._opening) + self.notes
+        first = in_words(self.contradictions)
+        opening = self._opening or self._verdict
+        return page(self.title, first, opening, notes, grids, [section], settings)

@@ -16,6 +16,7 @@ from ...models.runs.result import Result
 from ...models.runs.run import Run
 from ..solve import solve
 from .comparison import Comparison, ProgressFor
+from .contradictions import Contradiction, in_words, went_wrong
 from .tabular import Tabular
 
 SINGLE, BOTH, AFTERWARDS = "single node", "lines in commitment", "lines in dispatch only"
@@ -181,7 +182,17 @@ class PaperTable(Tabular):
         )
 
     @property
-    def verdict(self) -> str:
+    def contradictions(self) -> list[Contradiction]:
+        return [found for row in self._runs for found in row.comparison.contradictions]
+
+    @property
+    def _has_gone_wrong(self) -> bool:
+        beside_the_rows = filter(None, (self._all_on, self._printed_cap))
+        in_a_row = any(row.comparison._has_gone_wrong for row in self._runs)
+        return in_a_row or any(map(went_wrong, beside_the_rows))
+
+    @property
+    def _verdict(self) -> str:
         runs = [r for r in self._records() if r["run"] != AFTERWARDS and r["branch_lower_bound"]]
 
         def within(field: str) -> str:
@@ -254,7 +265,7 @@ class PaperTable(Tabular):
             )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"table": self._records(), "notes": self.notes}
+        return super().to_dict() | {"notes": self.notes}
 
     def to_html(self) -> str:
         from ..report.page import page, section_of, settings_of
@@ -264,4 +275,7 @@ class PaperTable(Tabular):
             title = f"Figures for {shown.case.name}"
             sections.append(section_of(title, shown.case, shown.results, shown.best))
             settings |= settings_of(shown.case, shown.results)
-        return page(self.title, self.verdict, self.notes, [self._shown()], sections, settings)
+        first = in_words(self.contradictions)
+        return page(
+            self.title, first, self._verdict, self.notes, [self._shown()], sections, settings
+        )

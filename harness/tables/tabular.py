@@ -12,6 +12,7 @@ from ...formats.tables.sheet import Grid
 from ...formats.text_tables import to_latex, to_markdown
 from ...models.common.display import html_text
 from ...models.common.errors import InputError
+from .contradictions import Contradiction, in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +39,25 @@ class Tabular(ABC):
 
     @property
     @abstractmethod
-    def verdict(self) -> str: ...
+    def _verdict(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def contradictions(self) -> list[Contradiction]:
+        """Each bound, or claim of infeasibility, that a checked schedule here refutes."""
+
+    @property
+    @abstractmethod
+    def _has_gone_wrong(self) -> bool:
+        """Whether a run met a fault, or gave a bound that its proof does not bear out."""
+
+    @property
+    def verdict(self) -> str:
+        """The table in words. Any contradiction comes first."""
+        return self._after_contradictions(self._verdict)
+
+    def _after_contradictions(self, text: str) -> str:
+        return " ".join([*in_words(self.contradictions), text])
 
     @property
     def _opening(self) -> str:
@@ -58,13 +77,14 @@ class Tabular(ABC):
         return table.astype(dict.fromkeys(unknown, float))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"table": self._records()}
+        contradictions = [found._asdict() for found in self.contradictions]
+        return {"contradictions": contradictions, "table": self._records()}
 
     def to_markdown(self) -> str:
-        return to_markdown(self._shown(), self.title)
+        return to_markdown(self._shown(), self._after_contradictions(self.title))
 
     def to_latex(self) -> str:
-        return to_latex(self._shown(), self.title)
+        return to_latex(self._shown(), self._after_contradictions(self.title))
 
     @abstractmethod
     def to_html(self) -> str:
@@ -91,5 +111,5 @@ class Tabular(ABC):
         header, *rows = ([html_text(str(cell)) for cell in row] for row in self._shown())
         body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
         head = f"<thead><tr><th>{'</th><th>'.join(header)}</th></tr></thead>"
-        said = html_text(self._opening or self.verdict)
+        said = html_text(self._after_contradictions(self._opening or self._verdict))
         return f"<p>{said}</p><table>{head}<tbody>{body}</tbody></table>"

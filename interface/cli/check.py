@@ -120,27 +120,36 @@ def _as_json(verdict: "Check") -> dict[str, Any]:
 
 
 def _check_study(folder: Path, as_json: bool) -> int:
-    from ..harness.study.check import check_study
+    from ..harness.study.check import check_study, contradictions_in
+    from ..harness.tables.contradictions import in_words
     from ..models.common.display import counted, money
     from . import terminal
 
     with terminal.verifying() as progress:
         runs = list(check_study(folder, progress))
     failed = [run for run in runs if run.check is not None and not run.check.ok]
+    contradictions = contradictions_in(folder, runs)
+    status = terminal.NOT_FOUND if failed or contradictions else terminal.FOUND
     if as_json:
         records = [
             {"key": run.key, "case": run.case, "method": run.method, "status": run.status}
             | ({} if run.check is None else _as_json(run.check))
             for run in runs
         ]
-        terminal.print_json({"ok": not failed, "runs": records})
-        return terminal.NOT_FOUND if failed else terminal.FOUND
+        listed = [contradiction._asdict() for contradiction in contradictions]
+        is_ok = status == terminal.FOUND
+        terminal.print_json({"ok": is_ok, "contradictions": listed, "runs": records})
+        return status
+    if contradictions:
+        terminal.say([*in_words(contradictions), ""])
+    refuted = {one.bound_run for one in contradictions if one.kind == "bound"}
     grid = [["run", "case", "method", "cost ($)", "bound is", "verdict"]]
-    for key, case, method, check, status in runs:
-        found = ["-", "-", f"no schedule ({status})"]
-        if check is not None:
-            found = [money(check.cost), check.bound or "-", "passed" if check.ok else "FAILED"]
-        grid.append([key[:8], case or "-", method or "-", *found])
+    for run in runs:
+        found = ["-", "-", f"no schedule ({run.status})"]
+        if run.check is not None:
+            bound_is = "false" if run.key in refuted else run.check.bound or "-"
+            found = [money(run.check.cost), bound_is, "passed" if run.check.ok else "FAILED"]
+        grid.append([run.key[:8], run.case or "-", run.method or "-", *found])
     terminal.print_table(grid)
     checked = sum(run.check is not None for run in runs)
     print(
@@ -149,7 +158,7 @@ def _check_study(folder: Path, as_json: bool) -> int:
     terminal.say(
         f"{run.key[:8]}: {run.check.violations[0]}" for run in failed if run.check is not None
     )
-    return terminal.NOT_FOUND if failed else terminal.FOUND
+    return status
 
 
 def _amount(text: str) -> float:

@@ -80,4 +80,4 @@ def compare(
         compared = comparison.compare(loaded, entries, options, progress_of)
         compared.to_dict()  # verifies the bounds and solves the dual, while Ctrl-C still works
     tables.deliver(compared, out, report, as_json, compared._shown_gap_parts())
-    raise typer.Exit(terminal.exit_status(compared.results))
+    raise tables.ending(compared, terminal.exit_status(compared.results))

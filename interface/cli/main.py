@@ -50,8 +50,8 @@ def _options(
 ) -> None:
     """Unit commitment by exact MILP and by Lagrangian decomposition, and the gap between them.
 
-    Exit status: 0 a schedule was found or passed; 1 infeasible, none found, or the check failed;
-    2 bad input; 130 interrupted.
+    Exit status: 0 a schedule was found or passed; 1 infeasible, none found, the check failed, or
+    two answers contradict each other; 2 bad input; 130 interrupted.
     """
 
 

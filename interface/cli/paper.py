@@ -33,4 +33,4 @@ def paper(
     with terminal.live_progress() as progress_of:
         table = (Claims if claims else PaperTable)(options, progress_of)
     tables.deliver(table, out, report, as_json)
-    raise typer.Exit(terminal.INTERRUPTED if table.interrupted else terminal.FOUND)
+    raise tables.ending(table, terminal.INTERRUPTED if table.interrupted else terminal.FOUND)

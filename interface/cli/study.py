@@ -40,7 +40,7 @@ def study(
     )
     has_schedule = any(row["cost"] is not None for row in done._records())
     status = terminal.FOUND if has_schedule else terminal.NOT_FOUND
-    raise typer.Exit(terminal.INTERRUPTED if done.interrupted else status)
+    raise tables.ending(done, terminal.INTERRUPTED if done.interrupted else status)
 
 
 @contextlib.contextmanager

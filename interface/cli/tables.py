@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import typer
+
 from ..formats.output import check_writable, write_text
+from ..harness.tables.contradictions import in_words
 from ..harness.tables.tabular import Tabular, check_table_destination
 from ..models.common.errors import InputError
 from . import terminal
@@ -31,12 +34,21 @@ def deliver(
         write_text(report, table.to_html())
     if as_json:
         terminal.print_json(table.to_dict())
-        for note in table.notes:
+        for note in (*in_words(table.contradictions), *table.notes):
             terminal.tell(note)
         return
+    if table.contradictions:
+        terminal.say([*in_words(table.contradictions), ""])
     print(table.title, end="\n\n")
     if table._opening:
         terminal.say([table._opening, ""])
     for grid in filter(None, (table._shown(), *more)):
         terminal.print_table(grid)
-    terminal.say([table.verdict, *table.notes])
+    terminal.say([table._verdict, *table.notes])
+
+
+def ending(table: Tabular, status: int) -> typer.Exit:
+    """The exit with `status`, which cannot be 0 after a contradiction or a fault."""
+    if status == terminal.FOUND and (table.contradictions or table._has_gone_wrong):
+        return typer.Exit(terminal.NOT_FOUND)
+    return typer.Exit(status)
