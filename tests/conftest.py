@@ -13,6 +13,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture
+def no_duals(monkeypatch):
+    """Spares a study the process that solves each case's dual, where no target is read."""
+    monkeypatch.setattr("ucgap.harness.study.study.dual_jobs", lambda plan, runs: [])
+
+
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path_factory, monkeypatch):
     """A rolling horizon keeps its finished windows in the user's cache."""

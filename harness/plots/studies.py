@@ -86,6 +86,8 @@ def sweep_profile(study: Any, ax: Axes | None = None) -> Axes:
     """The share of problems on which each method's own bound reached the study's target, within so
     many sweeps: a data profile (Moré and Wild, 2009)."""
     races, longest = _races(study)
+    races = [race for race in races if race.target is not None]
+    require(len(races), "a study with a target")
     ax, methods = (
         axes(ax, "sweeps of the subproblems", "problems at the target (%)"),
         races[0].traces,

@@ -59,9 +59,12 @@ class Plan(Frozen):
     folder: Path | None = None
     workers: Count | None = None
     timeout: Positive | None = None
-    target: Annotated[Positive, Field(lt=1)] = (
-        5e-3  # how near the best dual value a bound is to come
-    )
+    target: Annotated[Positive, Field(lt=1)] = 5e-3  # how near the dual optimum a bound is to come
+
+    @property
+    def time_limits(self) -> list[float | None]:
+        given = self.options.get("time_limit", [None])
+        return [Options.of({"time_limit": limit}).time_limit for limit in given]
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ class Job:
     outside: str | None = None  # an entry from elsewhere, pickled and in base 64
     imports: str | None = None  # the digest of the local code that it stands on
     known_cost: float | None = None
+    is_dual: bool = False  # it solves the case's dual for the study's target, and is no entrant
 
 
 def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
@@ -197,6 +201,10 @@ def _iterates(outside: Any) -> bool:
     return is_rule(outside)
 
 
+def timeout_of(plan: Plan, time_limit: float | None) -> float:
+    return plan.timeout or (2 * time_limit + 120 if time_limit else _DEFAULT_TIMEOUT)
+
+
 def _job(case_hash: str, text: str, entry: Entry, swept: Mapping[str, Any], plan: Plan) -> Job:
     given, method = {**swept, **entry.options}, entry.method or entry.label
     if any(map(callable, given.values())):
@@ -216,9 +224,7 @@ def _job(case_hash: str, text: str, entry: Entry, swept: Mapping[str, Any], plan
             sent = used | {"time_limit": options.time_limit}
     identity = method if entry.method else _fingerprint(entry.outside)
     key = hashlib.sha256(json.dumps([case_hash, identity, used], sort_keys=True).encode())
-    timeout = plan.timeout or (
-        2 * options.time_limit + 120 if options.time_limit else _DEFAULT_TIMEOUT
-    )
+    timeout = timeout_of(plan, options.time_limit)
     return Job(key.hexdigest()[:24], case_hash, text, method, sent, timeout, outside, imports)
 
 

@@ -1,4 +1,4 @@
-"""A study's folder: one `ucgap-run/1` file for each run that has ended, and each case."""
+"""A study's folder: a file for each run that has ended, for each case, and for each case's dual."""
 
 import json
 from pathlib import Path
@@ -9,6 +9,7 @@ from ...models.common.errors import InputError
 from ...models.runs.result import RUN_FORMAT
 
 Outcome = dict[str, Any]
+_DUAL_FORMAT = "ucgap-dual/1"
 
 
 class Store:
@@ -23,26 +24,40 @@ class Store:
     def _path(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"
 
+    def _dual_path(self, case_hash: str) -> Path:
+        return self.folder / "duals" / f"{case_hash[:24]}.json"
+
     def get(self, key: str) -> Outcome | None:
-        path = self._path(key)
-        if not path.exists():
-            return None
-        try:
-            outcome = dict(json.loads(path.read_text(encoding="utf-8")))
-        except (OSError, TypeError, ValueError):
-            outcome = {}
-        if outcome.get("format") != RUN_FORMAT:
-            raise InputError(f"{path}: not a {RUN_FORMAT} file; delete it to repeat its run")
-        return outcome
+        return _read(self._path(key), RUN_FORMAT)
 
     def put(self, key: str, outcome: Outcome) -> None:
         write_text(self._path(key), json.dumps({"format": RUN_FORMAT} | outcome))
+
+    def get_dual(self, case_hash: str) -> Outcome | None:
+        return _read(self._dual_path(case_hash), _DUAL_FORMAT)
+
+    def put_dual(self, case_hash: str, outcome: Outcome) -> None:
+        path = self._dual_path(case_hash)
+        path.parent.mkdir(exist_ok=True)
+        write_text(path, json.dumps({"format": _DUAL_FORMAT} | outcome))
 
     def put_case(self, case_hash: str, text: str) -> None:
         """So that the folder can be checked by itself."""
         if not (path := case_path(self.folder, case_hash)).exists():
             path.parent.mkdir(exist_ok=True)
             write_text(path, text)
+
+
+def _read(path: Path, expected_format: str) -> Outcome | None:
+    if not path.exists():
+        return None
+    try:
+        outcome = dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, TypeError, ValueError):
+        outcome = {}
+    if outcome.get("format") != expected_format:
+        raise InputError(f"{path}: not a {expected_format} file; delete it to repeat its run")
+    return outcome
 
 
 def case_path(folder: Path, case_hash: str) -> Path:

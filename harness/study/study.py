@@ -23,7 +23,8 @@ from ..tables.contradictions import (
     went_wrong,
 )
 from ..tables.tabular import Tabular
-from .execute import run_locally, run_on_dask
+from .duals import Dual, dual_jobs
+from .execute import Finished, run_locally, run_on_dask
 from .plan import Job, Plan, read_plan, runs_of
 from .store import Outcome, Store
 from .summary import Entrant, Trace, explanation, measure_of, races, shown_standings, standings
@@ -48,9 +49,11 @@ class Study(Tabular):
         self._made_with: dict[str, None] = {}
         self._contradictions: list[Contradiction] = []
         self._faulty_runs: set[str] = set()
+        self._duals: dict[str, Dual] = {}
         entrants: list[Entrant] = []
         # One case at a time, so that a large study's results are never all in memory.
-        for _, runs_on_case in groupby(runs, key=lambda run: run[1].case_hash):
+        for case_hash, runs_on_case in groupby(runs, key=lambda run: run[1].case_hash):
+            self._duals[case_hash] = Dual.of(store.get_dual(case_hash), plan.target)
             entrants += self._add_case(list(runs_on_case))
         self._races = races(entrants, plan.target)
 
@@ -80,12 +83,11 @@ class Study(Tabular):
             ]
             self._made_with |= dict.fromkeys(filter(None, [*versions, outcome.get("machine")]))
             problem = str([job.case_hash, *(v for k, v in labels.items() if k != "method")])
-            is_plain = self._rows[-1]["own_bound"] is not None or labels["method"] == "bundle"
-            plain = result.get("lower_bound") if is_plain else None
+            dual = self._duals[job.case_hash].value
             # A false bound would win its race, so the run counts as a failure there.
             trace = Trace.of({} if outcome.get("bound_is") == "false" else result)
             yield Entrant(
-                problem, labels["method"], job.known_cost, result.get("cost"), plain, trace
+                problem, labels["method"], job.known_cost, result.get("cost"), dual, trace
             )
 
     @property
@@ -109,7 +111,7 @@ class Study(Tabular):
     @property
     def _summary_caption(self) -> str:
         made_with = f" Made with {', '.join(self._made_with)}." * bool(self._made_with)
-        return explanation(self._target, measure_of(self._races)) + made_with
+        return explanation(self._target, measure_of(self._races), self._duals.values()) + made_with
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"summary": standings(self._races)}
@@ -233,6 +235,7 @@ def run_study(
     scheduler: str | None,
     retry_failed: bool,
     progress: Callable[[int, int], None],
+    tell: Callable[[str], None] = lambda _: None,
 ) -> Study:
     plan, base = read_plan(source)
     if plan.folder is None:
@@ -241,22 +244,35 @@ def run_study(
     store, jobs = Store(base / plan.folder), {job.key: job for _, job in runs}
     for job in jobs.values():
         store.put_case(job.case_hash, job.case_json)
-    left = [
-        job
-        for job in jobs.values()
-        if (outcome := _current(store, job)) is None or (retry_failed and "failure" in outcome)
+
+    def is_left(outcome: Outcome | None) -> bool:
+        return outcome is None or (retry_failed and "failure" in outcome)
+
+    left = [job for job in jobs.values() if is_left(_current(store, job))]
+    duals = [
+        job for job in dual_jobs(plan, jobs.values()) if is_left(store.get_dual(job.case_hash))
     ]
     done, interrupted = len(jobs) - len(left), False
     progress(done, len(jobs))
     workers = plan.workers or max(
         Options().threads // max(job.options["threads"] for job in jobs.values()), 1
     )
-    finished = run_on_dask(left, scheduler) if scheduler and left else run_locally(left, workers)
+
+    def running(some: list[Job]) -> contextlib.AbstractContextManager[Finished]:
+        return contextlib.closing(
+            run_on_dask(some, scheduler) if scheduler and some else run_locally(some, workers)
+        )
+
     try:
-        with contextlib.closing(finished):
+        with running(left) as finished:
             for job, outcome in finished:
                 store.put(job.key, outcome | ({"imports": job.imports} if job.imports else {}))
                 progress(done := done + 1, len(jobs))
+        if duals:
+            tell(f"Solving the dual of {counted(len(duals), 'case')}, for the summary's target.")
+        with running(duals) as finished:
+            for job, outcome in finished:
+                store.put_dual(job.case_hash, outcome)
     except KeyboardInterrupt:
         interrupted = True
     study = Study(plan, store, runs, interrupted)

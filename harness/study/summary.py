@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,7 +10,9 @@ import numpy as np
 
 from ...formats.tables.sheet import Grid
 from ...models.common.arrays import Array
+from ...models.common.display import counted
 from ...models.runs.result import Result, ResultData
+from .duals import Dual
 
 _SHIFT = {"sweeps": 10.0, "seconds": 1.0}  # of the geometric means, so that easy runs weigh little
 _PENALTY = 2.0  # a run that misses the target counts as so many times the longest on its problem
@@ -50,7 +52,7 @@ class Race:
 
     traces: dict[str, Trace]
     optimum: float  # the cost in `known`, or the least that any run found if that is less
-    target: float  # the bound to reach
+    target: float | None  # the bound to reach; None where the case's dual could not be solved
 
     def above(self, costs: Array) -> Array:
         """As a share of the optimum. No figure at all counts as 100% off, and so does any worse."""
@@ -68,6 +70,8 @@ class Race:
 
     def work_to_target(self, method: str, measure: str) -> float:
         """Infinite if it never got there."""
+        if self.target is None:
+            return math.inf
         trace = self.traces[method]
         reached = np.isfinite(trace.bound) & (trace.bound >= self.target)
         return float(getattr(trace, measure)[reached].min(initial=math.inf))
@@ -91,7 +95,7 @@ class Entrant(NamedTuple):
     method: str
     known_cost: float | None
     cost: float | None
-    plain_bound: float | None  # its best value of the dual function without cuts, in any stage
+    dual_optimum: float | None  # of its case
     trace: Trace
 
 
@@ -102,12 +106,10 @@ def races(entrants: Iterable[Entrant], target: float) -> list[Race]:
     found = []
     for all_of in by_problem.values():
         costs = [c for e in all_of for c in (e.cost, e.known_cost) if c is not None]
-        bounds = [e.plain_bound for e in all_of if e.plain_bound is not None]
-        highest = max(bounds or [float(e.trace.bound.max()) for e in all_of])
-        optimum = min(costs, default=highest)
-        found.append(
-            Race({e.method: e.trace for e in all_of}, optimum, highest - target * abs(highest))
-        )
+        optimum = min(costs, default=max(float(e.trace.bound.max()) for e in all_of))
+        dual = all_of[0].dual_optimum
+        to_reach = None if dual is None else dual - target * abs(dual)
+        found.append(Race({e.method: e.trace for e in all_of}, optimum, to_reach))
     return found
 
 
@@ -123,6 +125,10 @@ def standings(races: Sequence[Race]) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: (row["losses"] - row["wins"], row["primal_dual_integral"]))
 
 
+def _shifted_mean(work: Sequence[float], shift: float) -> float | None:
+    return float(np.exp(np.log(np.add(work, shift)).mean()) - shift) if work else None
+
+
 def _row(method: str, races: Sequence[Race]) -> dict[str, Any]:
     traces = [race.traces[method] for race in races]
     row: dict[str, Any] = {"method": method, "runs": len(races)}
@@ -134,13 +140,15 @@ def _row(method: str, races: Sequence[Race]) -> dict[str, Any]:
         # Quartiles that are values of runs, and never a mean of one with a failure.
         quartiles = np.quantile(shares, [0.25, 0.5, 0.75], method="higher").tolist()
         row |= dict(zip((f"{name}_q1", f"{name}_median", f"{name}_q3"), quartiles, strict=True))
+    with_target = [race for race in races if race.target is not None]
+    row["runs_with_target"] = len(with_target)
     row["reached_target"] = sum(race.work_to_target(method, "seconds") < math.inf for race in races)
     for measure, shift in _SHIFT.items():
         work = [
             min(race.work_to_target(method, measure), _PENALTY * race.longest(measure))
-            for race in races
+            for race in with_target
         ]
-        row[f"{measure}_to_target"] = float(np.exp(np.log(np.add(work, shift)).mean()) - shift)
+        row[f"{measure}_to_target"] = _shifted_mean(work, shift)
     if any(trace.seconds.any() for trace in traces) and not any(t.sweeps.any() for t in traces):
         row["sweeps_to_target"] = None
     row["primal_dual_integral"] = float(
@@ -171,25 +179,37 @@ def shown_standings(rows: Sequence[Mapping[str, Any]]) -> Grid:
         "schedules": lambda r: f"{r['own_schedules']}/{r['runs']}",
         "cost above (%)": lambda r: spread(r, "own_cost"),
         "bound below (%)": lambda r: spread(r, "own_bound"),
-        "target": lambda r: f"{r['reached_target']}/{r['runs']}",
+        "target": lambda r: f"{r['reached_target']}/{r['runs_with_target']}",
         "sweeps": lambda r: (
             "-" if r["sweeps_to_target"] is None else f"{r['sweeps_to_target']:.0f}"
         ),
-        "seconds": lambda r: f"{r['seconds_to_target']:.2f}",
+        "seconds": lambda r: (
+            "-" if r["seconds_to_target"] is None else f"{r['seconds_to_target']:.2f}"
+        ),
         "integral": lambda r: f"{r['primal_dual_integral']:.3f}",
         "W-T-L": lambda r: f"{r['wins']}-{r['ties']}-{r['losses']}",
     }
     return [list(columns), *([cell(row) for cell in columns.values()] for row in rows)]
 
 
-def explanation(target: float, measure: str) -> str:
-    return (
+def explanation(target: float, measure: str, duals: Collection[Dual]) -> str:
+    said = (
         "Each method's own cost and bound, before any polish, against the best known cost: median "
-        f"and quartiles. The target is a bound within {100 * target:g}% of the best dual value; "
-        "sweeps and "
-        "seconds to it are shifted geometric means, in which a miss counts as twice the longest "
-        "run. A "
-        "sweep is one solve of every unit's subproblem, and dispatches are not counted in it. The "
-        f"primal-dual integral is over {measure}. Wins, ties and losses are by the own gap at the "
-        "end."
+        f"and quartiles. The target is a bound within {100 * target:g}% of the case's dual "
+        "optimum; sweeps and seconds to it are shifted geometric means, in which a miss counts as "
+        "twice the longest run. A sweep is one solve of every unit's subproblem, and dispatches "
+        f"are not counted in it. The primal-dual integral is over {measure}. Wins, ties and losses "
+        "are by the own gap at the end."
     )
+    missing = sum(dual.value is None for dual in duals)
+    unfinished = sum(dual.value is not None and not dual.is_solved for dual in duals)
+    if unfinished:
+        said += (
+            f" The dual of {counted(unfinished, 'case')} was not solved to the end, so the target "
+            "there is measured from the highest value that was reached."
+        )
+    if missing:
+        said += (
+            f" The dual of {counted(missing, 'case')} was not solved, so there it sets no target."
+        )
+    return said

@@ -3,15 +3,21 @@
 import base64
 import contextlib
 import json
+import math
 import os
 import pickle
 import platform
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ...models.case.case import Case
+    from ...models.runs.options import Options
 
 
 def _die_with_parent() -> None:
@@ -45,8 +51,18 @@ def _machine() -> str:
     return f"{platform.system()}, {processor}, {os.cpu_count()} cores"
 
 
-def main(job_path: str, answer_path: str) -> None:
-    from ...formats.output import write_text
+def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
+    from ...models.runs.run import finite
+    from ..multipliers import dual_optimum
+    from ..rolling.roll import refuse_what_needs_windows
+
+    refuse_what_needs_windows(case, "bundle", options)
+    at_least, at_most = dual_optimum(case, options) or (-math.inf, math.inf)
+    return {"dual_at_least": finite(at_least), "dual_at_most": finite(at_most)}
+
+
+def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The answer in parts, so that each is safe on disk before the next is begun."""
     from ...models.case.case import Case
     from ...models.runs.options import Options
     from ..outside.entries import Entry
@@ -54,33 +70,43 @@ def main(job_path: str, answer_path: str) -> None:
     from ..solve import solve
     from ..verify import standing_of
 
+    case = Case.from_dict(json.loads(job["case_json"]))
+    options = Options.of(job["options"])
+    if job.get("is_dual"):
+        yield _solved_dual(case, options) | {"version": metadata.version("ucgap")}
+        return
+    if job.get("outside"):
+        entry = Entry(job["method"], None, {}, pickle.loads(base64.b64decode(job["outside"])))
+        result = run_entry(case, entry, options, None)
+    else:
+        result = solve(case, job["method"], options)
+    # An outside entry that has no schedule does not say which case it was given.
+    if result.case_hash is None:
+        result = result._with(case_name=case.name, case_hash=case.hash)
+    answer: dict[str, Any] = {"result": result.to_dict()}
+    if result.status == "failed" or "violations" in result.details:
+        answer["error"] = result.notes[0]
+    if result.status == "failed":
+        answer["failure"] = "failed"
+    answer |= {"peak_mib": _peak_mib(), "solved_at": time.time(), "machine": _machine()}
+    yield answer | {"version": metadata.version("ucgap")}
+    # The verifier's time is no part of the run's.
+    standing = standing_of(case, result, result.cost)
+    yield {"verified_bound": standing.verified_bound, "bound_is": standing.word}
+
+
+def main(job_path: str, answer_path: str) -> None:
+    from ...formats.output import write_text
+
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    job = json.loads(Path(job_path).read_text(encoding="utf-8"))
+    answer: dict[str, Any] = {}
     try:
-        case = Case.from_dict(json.loads(job["case_json"]))
-        options = Options.of(job["options"])
-        if job.get("outside"):
-            entry = Entry(job["method"], None, {}, pickle.loads(base64.b64decode(job["outside"])))
-            result = run_entry(case, entry, options, None)
-        else:
-            result = solve(case, job["method"], options)
-        # An outside entry that has no schedule does not say which case it was given.
-        if result.case_hash is None:
-            result = result._with(case_name=case.name, case_hash=case.hash)
-        answer: dict[str, Any] = {"result": result.to_dict()}
-        if result.status == "failed" or "violations" in result.details:
-            answer |= {"error": result.notes[0]} | (
-                {"failure": "failed"} if result.status == "failed" else {}
-            )
-        answer |= {"peak_mib": _peak_mib(), "solved_at": time.time(), "machine": _machine()}
-        answer["version"] = metadata.version("ucgap")
-        # The result is safe on disk before the verifier starts, whose time is no part of the run's.
-        write_text(Path(answer_path), json.dumps(answer))
-        standing = standing_of(case, result, result.cost)
-        answer |= {"verified_bound": standing.verified_bound, "bound_is": standing.word}
+        for part in _answers(json.loads(Path(job_path).read_text(encoding="utf-8"))):
+            write_text(Path(answer_path), json.dumps(answer | part))
+            answer |= part
     except Exception as error:
-        answer = {"failure": "failed", "error": f"{type(error).__name__}: {error}"}
-    write_text(Path(answer_path), json.dumps(answer))
+        answer |= {"failure": "failed", "error": f"{type(error).__name__}: {error}"}
+        write_text(Path(answer_path), json.dumps(answer))
     os._exit(0)  # without waiting for a solver thread that a time limit left behind
 
 

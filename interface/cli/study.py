@@ -29,7 +29,7 @@ def study(
 
     tables.check_outputs(out, report, (plan,))
     with _progress() as progress:
-        done = run_study(plan, scheduler, retry_failed, progress)
+        done = run_study(plan, scheduler, retry_failed, progress, terminal.tell)
     report = report or done.folder / "report.html"
     save_study_figures(done)
     tables.deliver(done, out, report, as_json, done._shown_summary())

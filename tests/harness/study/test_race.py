@@ -9,7 +9,7 @@ import pytest
 import ucgap
 from support.cases import case_of, run, unit
 from ucgap.harness.study.sets import members
-from ucgap.harness.study.summary import Entrant, Trace, races, standings
+from ucgap.harness.study.summary import Entrant, Trace, races, shown_standings, standings
 from ucgap.models.builtin.generated import perturbed
 
 IDEA = """
@@ -25,7 +25,7 @@ class Plain(ucgap.Rule):
 """
 
 
-def test_an_edit_in_an_imported_module_runs_only_its_rows_again(tmp_path):
+def test_an_edit_in_an_imported_module_runs_only_its_rows_again(tmp_path, no_duals):
     (tmp_path / "idea.py").write_text(IDEA)
     (tmp_path / "parts").mkdir()
     (knobs := tmp_path / "parts" / "knobs.py").write_text("STEP = 0.00\n")
@@ -63,10 +63,10 @@ def test_a_formulation_is_raced_on_its_lp_bound_and_its_schedule_is_checked():
 def test_the_summary_by_hand_with_a_failure():
     def entrant(method, sweeps, costs, bounds):
         trace = Trace(*(np.array(side, float) for side in (sweeps, sweeps, costs, bounds)))
-        return Entrant("p", method, 100.0, None, max(bounds), trace)
+        return Entrant("p", method, 100.0, None, 98.0, trace)
 
     quick = entrant("quick", [2, 10], [math.inf, 101], [90, 98])
-    failed = Entrant("p", "failed", 100.0, None, None, Trace.of({}))
+    failed = Entrant("p", "failed", 100.0, None, 98.0, Trace.of({}))
     first, last = standings(races([failed, quick], target=0.01))
     assert (first["method"], first["wins"], last["losses"], last["own_schedules"]) == (
         "quick",
@@ -78,6 +78,32 @@ def test_the_summary_by_hand_with_a_failure():
     assert (first["sweeps_to_target"], last["sweeps_to_target"]) == pytest.approx((10, 20))
     assert first["primal_dual_integral"] == pytest.approx((2 * 2 + 8 * 1.1) / 10)
     assert last["primal_dual_integral"] == pytest.approx(2)
+
+
+def test_the_target_is_measured_from_the_dual_optimum_whoever_enters(tmp_path):
+    """The dual runs `a` for 60% of the hour, at 0.6 (300 + 1000). One sweep is far from that."""
+    units = [unit("a", 10, p_min_mw=40, cost={"linear": 10, "constant": 300}), unit("b", 20)]
+    options = {"max_iterations": 1, "polish": False, "start_multipliers": {"balance": 5}}
+    plan = {"cases": case_of(units, [60]), "methods": "lr", "options": options, "folder": tmp_path}
+    study = ucgap.study(plan)
+    (dual,) = (tmp_path / "duals").iterdir()
+    assert json.loads(dual.read_text())["dual_at_least"] == pytest.approx(780)
+    assert study.table["own_bound"][0] == pytest.approx(5 * 60)
+    assert study.summary.loc[0, ["runs_with_target", "reached_target"]].tolist() == [1, 0]
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.glob("*/*.json")}
+    assert ucgap.study(plan | {"target": 0.62}).summary["reached_target"][0] == 1
+    assert ucgap.study(plan | {"target": 0.61}).summary["reached_target"][0] == 0
+    assert {path: path.stat().st_mtime_ns for path in written} == written
+
+
+def test_a_case_whose_dual_is_unknown_is_left_out_of_the_target():
+    trace = Trace(*(np.array([side], float) for side in (5, 5, 100, 99)))
+    solved = Entrant("p", "lr", None, 100.0, 99.0, trace)
+    unsolved = Entrant("q", "lr", None, 100.0, None, trace)
+    (row,) = standings(races([solved, unsolved], target=0.01))
+    assert (row["runs"], row["runs_with_target"], row["reached_target"]) == (2, 1, 1)
+    assert row["sweeps_to_target"] == pytest.approx(5)
+    assert shown_standings(standings(races([unsolved], 0.01)))[1][4:7] == ["0/0", "-", "-"]
 
 
 def test_sets_and_seeds(tmp_path):

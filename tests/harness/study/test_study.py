@@ -103,7 +103,7 @@ def test_dask_loses_a_worker_and_gives_the_same_table(tmp_path):
     pd.testing.assert_frame_equal(on_dask[FIGURES], local[FIGURES], check_dtype=False)
 
 
-def test_runs_that_fail_or_hang_are_recorded(tmp_path):
+def test_runs_that_fail_or_hang_are_recorded(tmp_path, no_duals):
     plan = {"cases": [small_path("falling-offer")], "methods": ["alr", "milp"], "folder": tmp_path}
     assert ucgap.study(plan | {"timeout": 0.05}).table["status"].tolist() == ["timed_out"] * 2
     study = ucgap.study(plan, retry_failed=True)

@@ -136,6 +136,7 @@ def stored_study(folder, results, more=""):
     for (_, job), result in zip(runs_of(*read_plan(path)), results, strict=True):
         store.put(job.key, {"result": result.to_dict()})
         store.put_case(job.case_hash, job.case_json)
+        store.put_dual(job.case_hash, {})
     return path
 
 
