@@ -80,24 +80,33 @@ class _Kept(NamedTuple):
 
 def roll(problem: Problem, name: str, method: Method, options: Options, account: Account) -> bool:
     """False if it gave up, which says nothing of whether the whole case has a schedule."""
-    run, rolling = account.run, _Rolling(problem.case, name, method, options, account)
-    with run.stage("windows"):
-        if not rolling.solve_windows():
-            return False
-    if run.schedule is not None and name != "priority":
-        with run.stage("bound"):
-            bound_whole_horizon(problem, [kept.entry for kept in rolling.kept], options, account)
+    run = account.run
+    with Journal(name, options, run) as journal:
+        rolling = _Rolling(problem.case, method, options, account, journal)
+        with run.stage("windows"):
+            if not rolling.solve_windows():
+                journal.discard()
+                return False
+        # The windows stay on disk until the bound is done, in case the run is killed there.
+        try:
+            if name != "priority":
+                with run.stage("bound"):
+                    entries = [kept.entry for kept in rolling.kept]
+                    bound_whole_horizon(problem, entries, options, account)
+        finally:
+            journal.discard()
     return True
 
 
 class _Rolling:
     def __init__(
-        self, case: Case, name: str, method: Method, options: Options, account: Account
+        self, case: Case, method: Method, options: Options, account: Account, journal: Journal
     ) -> None:
         self._case, self._method, self._run, self._account = case, method, account.run, account
         self._window = _periods(case, options, "window_h") or case.periods
         self._step = _periods(case, options, "step_h") or max(self._window // 2, 1)
-        self._journal, self._periods = Journal(name, options, account.run), case.periods
+        self._journal = journal
+        self._periods = case.periods
         self.kept: list[_Kept] = []
         # No one reads a window's own prices, so its dual need be no sharper than its gap asks.
         coarse = options.dual_tolerance or max(min(options.gap / 10, 1e-3), 1e-6)
@@ -130,7 +139,6 @@ class _Rolling:
             raise
         finally:
             self._report(resumed)
-        self._journal.discard()
         if run.offer(end_to_end([kept.schedule for kept in self.kept])) is None:
             run.notes.append("The windows' schedules, put end to end, did not pass the check.")
         return run.schedule is not None
@@ -229,7 +237,7 @@ class _Rolling:
         if stopped:
             run.was_stopped = True
             run.notes.append(f"{counted(stopped, 'window')} ended at its share of the time limit.")
-        if self._windows_left() and self._journal.is_kept and self._journal.folder.exists():
+        if self._windows_left() and self._journal.has_windows:
             run.notes.append(
                 "The finished windows are saved, and the same command goes on from them."
             )

@@ -1,4 +1,6 @@
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -64,6 +66,53 @@ def test_a_stopped_run_goes_on_to_the_same_schedule(tmp_path):
     assert resumed.output_mw.equals(whole.output_mw)
     assert resumed.lower_bound == whole.lower_bound
     assert not list(tmp_path.iterdir())
+
+
+# Five windows, whose optimum is 10 $/MWh for the 210 MWh.
+SIX_HOURS = case_of([unit("a", 10)], [10, 20, 30, 40, 50, 60])
+
+
+def six_hours(folder, progress=None):
+    return rolled(SIX_HOURS, "milp", periods=(2, 1), resume=folder, progress=progress)
+
+
+def test_two_runs_at_once_leave_each_others_windows_alone(tmp_path):
+    beside = []
+
+    def run_another_and_then_stop(record):
+        if record.get("window") == 2:
+            beside.append(six_hours(tmp_path))
+        if record.get("window") == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    assert six_hours(tmp_path, run_another_and_then_stop).stopped_by == "interrupt"
+    resumed = six_hours(tmp_path)
+    assert (beside[0].details["windows_resumed"], resumed.details["windows_resumed"]) == (0, 3)
+    assert (beside[0].cost, resumed.cost) == pytest.approx((2100, 2100))
+    assert not list(tmp_path.iterdir())
+
+
+KILLED_IN_THE_BOUND = """
+import os, sys, ucgap
+from ucgap.harness.rolling import roll
+roll.bound_whole_horizon = lambda *_: os._exit(9)
+ucgap.solve(sys.argv[1], "milp", window_h=2, step_h=1, resume=sys.argv[2])
+"""
+
+
+def test_a_run_that_dies_holding_its_folder_is_resumed(tmp_path):
+    ucgap.save(SIX_HOURS, case := tmp_path / "case.json")
+    command = [sys.executable, "-P", "-c", KILLED_IN_THE_BOUND, case, tmp_path / "windows"]
+    assert subprocess.run(command).returncode == 9
+    resumed = six_hours(tmp_path / "windows")
+    assert (resumed.details["windows_resumed"], resumed.cost) == (5, pytest.approx(2100))
+
+
+def test_a_run_goes_on_where_its_windows_cannot_be_saved(tmp_path):
+    (tmp_path / "a file").touch()
+    result = six_hours(tmp_path / "a file")
+    assert result.cost == pytest.approx(2100)
+    assert "could not be saved" in " ".join(result.notes)
 
 
 def test_a_year_without_a_window_gets_advice_and_scenarios_are_refused():
