@@ -49,7 +49,9 @@ def _staging(path: Path) -> Iterator[Path]:
             yield Path(folder) / target.name
     except OSError as error:
         is_missing = isinstance(error, FileNotFoundError) and not target.parent.exists()
-        cause = f"the folder {path.parent} does not exist" if is_missing else error.strerror
+        cause = (
+            f"the folder {path.parent} does not exist" if is_missing else error.strerror or error
+        )
         raise InputError(f"{path}: cannot be written: {cause}") from None
 
 
@@ -57,6 +59,8 @@ def _staging(path: Path) -> Iterator[Path]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write a file or folder at; it takes the place of `path` once it is whole."""
     target = Path(os.path.realpath(path))
+    if os.path.exists(target) and not (target.is_file() or target.is_dir()):
+        raise InputError(f"{path}: exists, and is not a file")
     with _staging(path) as staged:
         yield staged
         if not target.is_dir():
@@ -77,3 +81,25 @@ def write_text(path: Path, text: str) -> None:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def spare_copy(json_text: str) -> Path | None:
+    """A new file among the system's temporary ones, for work that its own path would not take."""
+    try:
+        handle, name = tempfile.mkstemp(prefix="ucgap-", suffix=".json")
+    except OSError:
+        return None
+    os.close(handle)
+    try:
+        write_text(Path(name), json_text)
+    except InputError:
+        os.unlink(name)
+        return None
+    return Path(name)

@@ -5,16 +5,12 @@ import re
 from importlib import resources
 from pathlib import Path
 
-from ..formats.output import write_text
-from ..models.common.errors import InputError
+from ..formats.output import make_folder, write_text
 
 
 def write_course(folder: Path) -> tuple[int, int]:
     """Returns how many files were written, and how many were there already."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    make_folder(folder)
     files = [
         f for f in resources.files("ucgap.lessons").iterdir() if f.name.endswith((".ipynb", ".py"))
     ]

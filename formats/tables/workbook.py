@@ -1,5 +1,6 @@
 """An .xlsx workbook, one table a sheet."""
 
+import contextlib
 import io
 import re
 import warnings
@@ -12,6 +13,7 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.writer.excel import ExcelWriter
 
 from ...models.common import size_limits
 from ...models.common.errors import InputError
@@ -38,7 +40,7 @@ def read_workbook(content: bytes, path: Path) -> list[Sheet]:
                 )
                 for page, written in zip(values.worksheets, formulas.worksheets, strict=True)
             ]
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail anywhere in zipfile, XML or openpyxl
         raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from None
@@ -99,6 +101,24 @@ def write_workbook(grids: Mapping[str, Grid], path: Path) -> None:
                 f"table {name}: too wide, or a cell too long, for a workbook; use JSON or CSV"
             )
     book = openpyxl.Workbook(write_only=True)
+    try:
+        _fill(book, grids)
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).write_data()
+    except OSError:
+        _abandon(book)
+        raise
+
+
+def _abandon(book: Any) -> None:
+    """Each sheet has a scratch file open, which on a full disk would print a traceback later."""
+    for page in book.worksheets:
+        for stream in filter(None, (page._rows, page._writer)):
+            with contextlib.suppress(Exception):
+                stream.close()
+
+
+def _fill(book: Any, grids: Mapping[str, Grid]) -> None:
     for name, grid in grids.items():
         page = book.create_sheet(name)
         page.freeze_panes = "B2"
@@ -107,7 +127,6 @@ def write_workbook(grids: Mapping[str, Grid], path: Path) -> None:
             page.column_dimensions[get_column_letter(column)].width = width
         for number, row in enumerate(grid):
             page.append([_cell(page, value, is_heading=number == 0) for value in row])
-    book.save(path)
 
 
 def _cell(page: Any, value: Any, is_heading: bool) -> Any:

@@ -1,7 +1,6 @@
 """The page, and the figures on it."""
 
 import base64
-import contextlib
 import hashlib
 import io
 import json
@@ -169,11 +168,17 @@ def save_study_figures(study: Any) -> None:
     """As vector figures in the study's folder, for a paper."""
     for draw in (studies.sweep_profile, studies.convergence_bands, studies.performance_profile):
         # Journals refuse the Type 3 fonts that matplotlib embeds by default.
-        with style.context(["default", {"pdf.fonttype": 42}]), contextlib.suppress(InputError):
+        with style.context(["default", {"pdf.fonttype": 42}]):
             figure = Figure(_FIGURE_INCHES, layout="constrained")
-            draw(study, figure.add_subplot())
+            try:
+                draw(study, figure.add_subplot())
+            except InputError:  # the study lacks this figure's data
+                continue
+            # In memory first, because matplotlib hides a full disk behind an error of its own.
+            pdf = io.BytesIO()
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
             with replacing(study.folder / f"{draw.__name__}.pdf") as staged:
-                figure.savefig(staged, format="pdf", metadata={"CreationDate": None})
+                staged.write_bytes(pdf.getvalue())
 
 
 def settings_of(case: Case, results: Sequence[Result]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ...formats.output import write_text
 from ...models.common.errors import InputError
 from .plan import Job
 from .store import Outcome
@@ -30,7 +31,7 @@ def _apart() -> dict[str, Any]:
 def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="ucgap-", ignore_cleanup_errors=True) as name:
         task, answer, log = (Path(name) / file for file in ("job.json", "answer.json", "log"))
-        task.write_text(json.dumps(asdict(job)), encoding="utf-8")
+        write_text(task, json.dumps(asdict(job)))
         command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(task), str(answer)]
         began, is_late = time.time(), False
         # Its own session keeps a terminal's Ctrl-C from ending a run early and having that stored.

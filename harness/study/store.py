@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...formats.output import check_writable, write_text
+from ...formats.output import check_writable, make_folder, spare_copy, write_text
 from ...models.common.errors import InputError
 from ...models.runs.result import RUN_FORMAT
 
@@ -15,10 +15,7 @@ _DUAL_FORMAT = "ucgap-dual/1"
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        try:
-            (folder / "runs").mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        make_folder(folder / "runs")
         check_writable(folder / "table.csv")
 
     def _path(self, key: str) -> Path:
@@ -31,20 +28,27 @@ class Store:
         return _read(self._path(key), RUN_FORMAT)
 
     def put(self, key: str, outcome: Outcome) -> None:
-        write_text(self._path(key), json.dumps({"format": RUN_FORMAT} | outcome))
+        text = json.dumps({"format": RUN_FORMAT} | outcome)
+        try:
+            write_text(self._path(key), text)
+        except InputError as error:
+            advice = "make room and run the study again, which keeps every run that it has saved"
+            if copy := spare_copy(text):
+                advice += f"; to keep this one too, move {copy} to that path"
+            raise InputError(*error.faults, advice) from None
 
     def get_dual(self, case_hash: str) -> Outcome | None:
         return _read(self._dual_path(case_hash), _DUAL_FORMAT)
 
     def put_dual(self, case_hash: str, outcome: Outcome) -> None:
         path = self._dual_path(case_hash)
-        path.parent.mkdir(exist_ok=True)
+        make_folder(path.parent)
         write_text(path, json.dumps({"format": _DUAL_FORMAT} | outcome))
 
     def put_case(self, case_hash: str, text: str) -> None:
         """So that the folder can be checked by itself."""
         if not (path := case_path(self.folder, case_hash)).exists():
-            path.parent.mkdir(exist_ok=True)
+            make_folder(path.parent)
             write_text(path, text)
 
 

@@ -1,7 +1,6 @@
 """The `ucgap` command, and the ways in which it ends."""
 
 import contextlib
-import io
 import os
 import sys
 import threading
@@ -18,6 +17,7 @@ from .course import course
 from .listing import listing
 from .paper import paper
 from .solve import solve
+from .streams import fault_of_standard_output, forgiving
 from .study import study
 
 app = typer.Typer(
@@ -51,52 +51,45 @@ def _options(
     """Unit commitment by exact MILP and by Lagrangian decomposition, and the gap between them.
 
     Exit status: 0 a schedule was found or passed; 1 infeasible, none found, the check failed, or
-    two answers contradict each other; 2 bad input; 130 interrupted.
+    two answers contradict each other; 2 bad input, or output that cannot be written;
+    130 interrupted.
     """
-
-
-class _Output(io.FileIO):
-    """A standard stream that goes on quietly once its reader has gone."""
-
-    def write(self, data: Any) -> int:
-        try:
-            return super().write(data) or 0
-        except BrokenPipeError:
-            return len(data)
-
-
-def _forgiving(stream: Any) -> Any:
-    if stream is None:
-        return io.StringIO()
-    if stream.isatty():
-        stream.reconfigure(errors="backslashreplace")
-        return stream
-    raw = io.BufferedWriter(_Output(stream.fileno(), "w", closefd=False))
-    return io.TextIOWrapper(raw, stream.encoding, "backslashreplace", line_buffering=True)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"warning: {printable(str(message))}", file=sys.stderr)
 
 
-def _run() -> int:
+def _command() -> int:
     try:
         app(prog_name="ucgap")
     except SystemExit as end:
+        if fault := fault_of_standard_output():
+            raise InputError(fault) from None
         return int(end.code or 0)
+    return 0
+
+
+def _run() -> int:
+    try:
+        return _command()
     except InputError as error:
         print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    except (MemoryError, OSError) as error:
-        print(f"error: {error or 'out of memory'}", file=sys.stderr)
+    except MemoryError as error:
+        print(f"error: out of memory. {error}".strip(), file=sys.stderr)
         return 1
-    return 0
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(printable(f"error: {place}{error.strerror or error}"), file=sys.stderr)
+        return 1
 
 
 def main() -> None:
-    sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
+    sys.stdout = forgiving(sys.stdout)
+    sys.stderr = forgiving(sys.stderr)
     warnings.showwarning = _show_warning
     status = _run()
     with contextlib.suppress(OSError):

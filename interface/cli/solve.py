@@ -78,6 +78,7 @@ def solve(
     from ..models.runs.options import Options, method_named
     from ..models.runs.result import Result
     from . import tables, terminal
+    from .handover import Handover
 
     entry = entries_of([method])[0] if ".py:" in method else None
     method = entry.label if entry else method_named(method)
@@ -111,14 +112,15 @@ def solve(
             else solving.solve(loaded, method, options, progress)
         )
         terminal.finish_undisturbed()
+    handover = Handover(result.to_dict)
     if out and (result.has_schedule or not result.stopped_by or not out.exists()):
-        save(result, out)
+        handover.write(lambda: save(result, out), is_the_work=True)
     elif out:
         terminal.tell(
             f"{out} is kept as it was, because this run stopped before it had a schedule."
         )
     if report:
-        write_text(report, Comparison(loaded, [result]).to_html())
+        handover.write(lambda: write_text(report, Comparison(loaded, [result]).to_html()))
     if as_json:
         terminal.print_json(result.to_dict())
         for note in result.notes:
@@ -142,4 +144,5 @@ def solve(
             )
             terminal.print_table(grid)
         terminal.say(result.notes)
+    handover.finish(was_printed_whole=as_json)
     raise typer.Exit(terminal.exit_status([result]))

@@ -10,6 +10,7 @@ from ..harness.tables.contradictions import in_words
 from ..harness.tables.tabular import Tabular, check_table_destination
 from ..models.common.errors import InputError
 from . import terminal
+from .handover import Handover
 
 
 def check_outputs(
@@ -24,19 +25,30 @@ def check_outputs(
 
 
 def deliver(
-    table: Tabular, out: Path | None, report: Path | None, as_json: bool, *more: list[list[str]]
+    table: Tabular,
+    out: Path | None,
+    report: Path | None,
+    as_json: bool,
+    *more: list[list[str]],
+    handover: Handover | None = None,
 ) -> None:
     """Write the files first, so that a closed pipe cannot lose them."""
     terminal.finish_undisturbed()
+    handover = handover or Handover(table.to_dict)
     if out:
-        table._save(out)
+        handover.write(lambda: table._save(out), is_the_work=True)
     if report:
-        write_text(report, table.to_html())
+        handover.write(lambda: write_text(report, table.to_html()))
     if as_json:
         terminal.print_json(table.to_dict())
         for note in (*in_words(table.contradictions), *table.notes):
             terminal.tell(note)
-        return
+    else:
+        _print(table, more)
+    handover.finish(was_printed_whole=as_json)
+
+
+def _print(table: Tabular, more: Iterable[list[list[str]]]) -> None:
     if table.contradictions:
         terminal.say([*in_words(table.contradictions), ""])
     print(table.title, end="\n\n")
