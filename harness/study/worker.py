@@ -52,12 +52,16 @@ def _machine() -> str:
 
 
 def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
+    from ...models.problem.problem import Problem
+    from ...models.problem.quick_infeasibility import quick_findings
     from ...models.runs.run import finite
     from ..multipliers import dual_optimum
     from ..rolling.roll import refuse_what_needs_windows
 
     refuse_what_needs_windows(case, "bundle", options)
-    at_least, at_most = dual_optimum(case, options) or (-math.inf, math.inf)
+    # The dual of a case that is plainly infeasible may rise without end.
+    solved = None if quick_findings(Problem.of(case)) else dual_optimum(case, options)
+    at_least, at_most = solved or (-math.inf, math.inf)
     return {"dual_at_least": finite(at_least), "dual_at_most": finite(at_most)}
 
 

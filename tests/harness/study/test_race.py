@@ -10,7 +10,9 @@ import ucgap
 from support.cases import case_of, run, unit
 from ucgap.harness.study.sets import members
 from ucgap.harness.study.summary import Entrant, Trace, races, shown_standings, standings
+from ucgap.harness.study.worker import _solved_dual
 from ucgap.models.builtin.generated import perturbed
+from ucgap.models.runs.options import Options
 
 IDEA = """
 import ucgap
@@ -94,6 +96,11 @@ def test_the_target_is_measured_from_the_dual_optimum_whoever_enters(tmp_path):
     assert ucgap.study(plan | {"target": 0.62}).summary["reached_target"][0] == 1
     assert ucgap.study(plan | {"target": 0.61}).summary["reached_target"][0] == 0
     assert {path: path.stat().st_mtime_ns for path in written} == written
+
+
+def test_a_case_that_is_short_of_power_has_no_dual_optimum():
+    solved = _solved_dual(case_of([unit("a", 10)], [130]), Options())
+    assert solved == {"dual_at_least": None, "dual_at_most": None}
 
 
 def test_a_case_whose_dual_is_unknown_is_left_out_of_the_target():
