@@ -78,7 +78,6 @@ def solve(
     from ..models.runs.options import Options, method_named
     from ..models.runs.result import Result
     from . import tables, terminal
-    from .handover import Handover
 
     entry = entries_of([method])[0] if ".py:" in method else None
     method = entry.label if entry else method_named(method)
@@ -112,7 +111,7 @@ def solve(
             else solving.solve(loaded, method, options, progress)
         )
         terminal.finish_undisturbed()
-    handover = Handover(result.to_dict)
+    handover = tables.Handover(result.to_dict)
     if out and (result.has_schedule or not result.stopped_by or not out.exists()):
         handover.write(lambda: save(result, out), is_the_work=True)
     elif out:

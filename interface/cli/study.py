@@ -26,13 +26,12 @@ def study(
     from ..harness.report.page import save_study_figures
     from ..harness.study.study import run_study
     from . import tables, terminal
-    from .handover import Handover
 
     tables.check_outputs(out, report, (plan,))
     with _progress() as progress:
         done = run_study(plan, scheduler, retry_failed, progress, terminal.tell)
     report = report or done.folder / "report.html"
-    handover = Handover(done.to_dict, is_kept=True)
+    handover = tables.Handover(done.to_dict, is_kept=True)
     handover.write(lambda: save_study_figures(done))
     tables.deliver(done, out, report, as_json, done._shown_summary(), handover=handover)
     if not as_json:

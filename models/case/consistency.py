@@ -78,7 +78,7 @@ def _repeated_names(case: Any) -> Iterator[Fault]:
 
 
 def _ambiguous_holders(case: Any) -> Iterator[Fault]:
-    """A store may share its name with a unit or a renewable, unless a product lists that name."""
+    """Two kinds of holder may share a name, unless a product lists that name."""
     kinds = [Unit, *(kind for kind in case.resource_kinds() if kind.holds_reserve)]
     titles: dict[str, dict[str, str]] = {}  # by name and table
     for kind in kinds if case.reserves else ():
