@@ -10,10 +10,10 @@ import hashlib
 import math
 import os
 import sys
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from cases import extended
 from sweep_judge import judge
 from sweep_plan import FAMILIES, METHODS, Pair, dealt, drawn, every_pair
 from sweep_processes import Allowance, Run, run_all
@@ -115,19 +115,21 @@ def plan_of(options: argparse.Namespace) -> Plan:
     return plan
 
 
-def _compile_kernels(jobs: int) -> None:
+def _long_and_large_case() -> ucgap.Case:
+    """`bundle` calls every compiled kernel on it, those of annealing and of long horizons too."""
+    return extended(ucgap.load("kazarlis-40"), periods=104)
+
+
+def _compile_kernels() -> None:
     """The first solve after an install or an edit compiles, which would count as an overrun."""
-    dynamic_program = Record("built-in", "synthetic-week", "priority", time_limit=1)
-    annealing = Record("built-in", "kazarlis-20", "bundle", time_limit=2)
-    records = [dynamic_program, annealing]
-    runs = [Run(partial(ucgap.load, record.system), record) for record in records]
+    record = Record("built-in", "compilation", "bundle", time_limit=20, gap=0.1)
     # A fault here is left for the runs to meet, where it is recorded.
-    list(run_all(runs, Allowance(spare_seconds=SECONDS_TO_COMPILE), jobs))
+    list(run_all([Run(_long_and_large_case, record)], Allowance(spare_seconds=SECONDS_TO_COMPILE)))
 
 
 def _make(runs: list[Run], options: argparse.Namespace, records: list[Record]) -> None:
     """Make the runs, and add the record of each to `records` and to the file as it ends."""
-    _compile_kernels(options.jobs)
+    _compile_kernels()
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     allowance = Allowance(threads=max(cores // options.jobs, 1), memory_gib=options.memory)
