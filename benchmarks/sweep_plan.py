@@ -2,7 +2,8 @@
 
 Every method on every system takes hours. So the usual sweep draws a sample of each large family,
 runs the default method on all that it has drawn, and deals the other methods out among them. The
-numbers in `FAMILIES` keep that within 20 minutes, with two runs at a time on two cores.
+numbers in `FAMILIES` are chosen so that the time limits of all its runs add up to under 40 minutes,
+which is 20 with two runs at a time.
 """
 
 import inspect
