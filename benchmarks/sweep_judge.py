@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sweep_records import NO_ANSWER, Record
 from sweep_systems import Bracket
 
-from ucgap.models.runs.run import is_above
+from ucgap.models.common.tolerances import is_above
 
 MOST_SECONDS_OVER = 5.0
 

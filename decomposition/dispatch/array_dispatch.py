@@ -13,7 +13,7 @@ from ..relaxation.by_row import ByRow, Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import elastic_penalty
 from .array_lp import ArrayLp
-from .base import Dispatched, DispatchSettings
+from .base import Dispatched, DispatchSettings, beyond_tolerance
 from .finishing import Finishing, Nearest
 from .segments import even_edges, zoomed_edges
 
@@ -43,7 +43,7 @@ class ArrayDispatch(Finishing):
         if solution is None:
             return None
         signal = self._relaxation.signal(lp.multipliers(solution))
-        return Dispatched(solution.objective, float(lp.missed(solution).sum()), signal)
+        return Dispatched(solution.objective, beyond_tolerance(lp.missed(solution)), signal)
 
     def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
         problem, lp, windows, like = self._relaxation.problem, self._lp, None, None

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Commitment
-from ...models.common.tolerances import FEASIBLE_MW
+from ...models.common.arrays import Array, Commitment
+from ...models.common.tolerances import CHECKED_MW
 from ..relaxation.responses import Signal
 
 
@@ -32,7 +32,12 @@ class Dispatched:
 
     @property
     def is_feasible(self) -> bool:
-        return self.missed_mw <= FEASIBLE_MW
+        return self.missed_mw == 0
+
+
+def beyond_tolerance(missed_mw: Array) -> float:
+    """The sum of the rows' misses, without those that the checker would let pass."""
+    return float(missed_mw[missed_mw > CHECKED_MW].sum())
 
 
 class Dispatch(Protocol):

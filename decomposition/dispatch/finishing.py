@@ -13,7 +13,7 @@ from .base import DispatchSettings
 
 # Shares of their allowances, by which the coupling rows and the units give way. The least is tried
 # first, and the last leaves a little to the LP's own rounding.
-_EASINGS = ((0.1, 0.0), (0.98, 0.0), (0.1, 0.1), (0.98, 0.98))
+_EASINGS = ((0.1, 0.0), (0.98, 0.0), (0.98, 0.1), (0.98, 0.5), (0.98, 0.98))
 
 
 class Nearest(NamedTuple):

@@ -19,7 +19,7 @@ from ...models.solvers.system_program import SystemProgram
 from ..relaxation.constraints import factors_on_activity
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import elastic_penalty
-from .base import Dispatched, DispatchSettings
+from .base import Dispatched, DispatchSettings, beyond_tolerance
 from .finishing import Finishing, Nearest
 from .outer_loop import meet_caps
 
@@ -55,7 +55,8 @@ class PyomoDispatch(Finishing):
         if solution is None:
             return None
         signal = self._relaxation.signal_at(self._prices(solution))
-        return Dispatched(solution.objective, self._missed(solution), signal)
+        missed_mw = beyond_tolerance(solution.values[self._program.slack_columns()])
+        return Dispatched(solution.objective, missed_mw, signal)
 
     def _missed(self, solution: LpSolution) -> float:
         return float(solution.values[self._program.slack_columns()].sum())

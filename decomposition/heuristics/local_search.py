@@ -13,7 +13,10 @@ from ...models.common.tolerances import LEAST_GAIN
 from ...models.runs.run import Stopped, has_paid, relative_gap
 from ..dispatch.base import Dispatch, Dispatched
 from ..dual.function import DualFunction
+from ..relaxation.merit_order import elastic_penalty
 from .shortlist import Shortlist
+
+_MOST_PENALTY_GROWTH = 1e5  # past this, HiGHS cannot tell the true costs from 0
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class LocalSearch:
         self.present, self.moves, self.trials = present, 0, 0
         self.first_missed_mw, self.repair_moves = present.missed_mw, 0
         self.repaired = on
-        self._leeway_mw = float(dual.problem.leeway.of_period.sum())
+        self._problem = dual.problem
         self._batch, self._is_fresh = 1, False
         self._exact_costs: dict[bytes, float | None] = {}
 
@@ -67,7 +70,7 @@ class LocalSearch:
         penalty, most_trials = self._dispatch.penalty, most_trials or self._settings.repair_trials
         for rise in range(self._settings.penalty_rises + 1):
             if rise:
-                self._dispatch.penalty *= 30
+                self._raise_penalty(30)
                 self.present = self._dispatch.estimate(self.on) or self.present
                 self._list.learn(self.present, [])
                 self._is_fresh = False
@@ -78,11 +81,16 @@ class LocalSearch:
                 return True
         self._dispatch.penalty = penalty
         # What is still missed may be within the checker's tolerance.
-        if self.present.missed_mw <= self._leeway_mw and self.offer() is not None:
+        leeway_mw = self._problem.leeway.of_period.sum()
+        if self.present.missed_mw <= leeway_mw and self.offer() is not None:
             self.repaired = self.on
             self.repair_moves = self.moves
             return True
         return False
+
+    def _raise_penalty(self, factor: float) -> None:
+        most = _MOST_PENALTY_GROWTH * elastic_penalty(self._problem)
+        self._dispatch.penalty = min(factor * self._dispatch.penalty, most)
 
     def improve(self, enough: float, gives_way: bool = True) -> None:
         """Move while that saves cost, until the gap is `enough`. A stop keeps what was gained."""
@@ -129,7 +137,8 @@ class LocalSearch:
                 self._is_fresh = True
                 continue
             trial = self._try(moves)
-            if trial and trial.value < limit and (trial.is_feasible or not stay_feasible):
+            most_missed_mw = self.present.missed_mw if stay_feasible else np.inf
+            if trial and trial.value < limit and trial.missed_mw <= most_missed_mw:
                 shortlist.make(moves, trial)
                 self.present, self._is_fresh = trial, False
                 self.moves, self._batch = self.moves + len(moves), 2 * len(moves)
@@ -137,7 +146,7 @@ class LocalSearch:
             if trial:
                 shortlist.learn(trial, moves)
                 if trial.value < limit:
-                    self._dispatch.penalty *= 10
+                    self._raise_penalty(10)
             failures, self._batch = failures + (trial is not None), max(len(moves) // 2, 1)
         return False
 

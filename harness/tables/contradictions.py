@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ...models.common.display import money
+from ...models.common.tolerances import is_above
 from ...models.runs.result import Result
-from ...models.runs.run import is_above
 
 Kind = Literal["bound", "claimed_bound", "infeasible"]
 _MOST_SAID = 10
@@ -60,7 +60,9 @@ def bound_passes_cost(bounded: Result, scheduled: Result) -> bool:
     """Whether the lower bound of one result is above the checked cost of another."""
     if bounded.lower_bound is None or scheduled.cost is None:
         return False
-    return is_above(bounded.lower_bound, scheduled.cost)
+    # A bound is stated for the limits as written, which a schedule may miss by a hair.
+    excused = scheduled.details.get("worth_of_tolerance", 0.0)
+    return is_above(bounded.lower_bound, scheduled.cost + excused)
 
 
 def contradictions_among(answers: Sequence[Answer]) -> list[Contradiction]:

@@ -34,6 +34,10 @@ def add_resources(model: Any, problem: Problem, tolerated: Tolerated | None = No
         model.held = declare(held, [(holders[r].name, case.reserves[k].name) for r, k in places])
     if supply.shortage.size:
         model.shortage_mw = declare(supply.shortage, case.bus_names)
+    if unnamed := [k for k, variable in enumerate(variables) if variable is None]:
+        model.imbalance_mw = pyo.Var(unnamed, bounds=lambda _, k: bounds[k])
+        for k in unnamed:
+            variables[k] = model.imbalance_mw[k]
     _add_own_rows(model, problem, variables, tolerated)
     _add_modes(model, problem, variables)
     return variables

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.display import counted, html_table, money
-from ..common.tolerances import FEASIBLE_MW, allowance
+from ..common.tolerances import TOUCHING_MW, allowance
 
 COST_PARTS = ("running", "start-up", "shut-down", "other supply", "penalties")
 BoundVerdict = Literal["verified", "unverified", "false"]
@@ -107,12 +107,12 @@ class Findings:
     ) -> None:
         """Record each place and period where `value` passes `limit`, or is not a number."""
         excess = np.atleast_2d(np.subtract(value, limit))
-        if (excess <= FEASIBLE_MW).all():
+        if (excess <= TOUCHING_MW).all():
             return
         room = allowance(np.minimum(np.abs(value), np.abs(limit)))
         is_tolerated = excess <= room
         is_rounding = excess <= room + self.rounding_mw * self.figures
-        for row, period in np.argwhere(~(excess <= FEASIBLE_MW)).tolist():
+        for row, period in np.argwhere(~(excess <= TOUCHING_MW)).tolist():
             found = Violation(
                 constraint, places[row], period + 1, excess[row, period].item(), measure
             )
@@ -121,8 +121,7 @@ class Findings:
     def total_at_most(self, found: Violation, limit: float, per_mw: float) -> None:
         """Record a total's excess, if it is one. `per_mw` is what rounding can add to it."""
         room = allowance(limit)
-        # The rounding of a large sum is not worth a word.
-        if not found.amount <= room / 10:
+        if not found.amount <= TOUCHING_MW * max(abs(limit) / 100, 1):  # a large sum rounds more
             is_rounding = found.amount <= room + self.rounding_mw * per_mw
             self._record(found, found.amount <= room, is_rounding)
 

@@ -11,7 +11,7 @@ from ..case.case import Case
 from ..case.topology import Topology
 from ..common.arrays import Array, BusMw, ByPeriod, Indices, LineMw
 from ..common.errors import InputError
-from ..common.tolerances import FEASIBLE_MW
+from ..common.tolerances import LP_MW
 
 NO_OUTAGE = -1
 # Overloads come in clusters that the same redispatch clears, so a pass adds only the worst few.
@@ -168,7 +168,7 @@ class Network:
             states = np.vstack([flow, after])
             ratings = np.concatenate([ratings, self.outage_limit_mw[watched]])
         excess = np.abs(states) - ratings - np.broadcast_to(paid, flow.shape)[line]
-        broken = np.argwhere(excess > FEASIBLE_MW)
+        broken = np.argwhere(excess > LP_MW)
         found: dict[int, dict[int, Limit]] = {}
         for row, t in broken[np.argsort(-excess[tuple(broken.T)], kind="stable")].tolist():
             worst = found.setdefault(t, {})

@@ -27,6 +27,7 @@ from ..common.arrays import (
     Provision,
     UnitMw,
 )
+from ..common.tolerances import allowance
 from .constraints import Tallies
 from .fleet import Fleet
 from .network import Network
@@ -105,9 +106,12 @@ class Problem:
             case = with_units_eased(case, units)
             fleet = Fleet.of(case, self.products.holds_upward)
         eased = Problem.of(case, fleet)
-        return replace(
-            eased, supply=eased.supply.eased(rows), unit_constraints=self.unit_constraints
-        )
+        imbalance = np.zeros(self.demand.shape)
+        for island, bus in enumerate(self.network.topology.reference_buses):
+            demand = self.demand[self.network.island == island].sum(axis=0)
+            imbalance[bus] = rows * allowance(demand)
+        supply = eased.supply.eased(rows).with_imbalance(imbalance)
+        return replace(eased, supply=supply, unit_constraints=self.unit_constraints)
 
     @property
     def is_eased(self) -> bool:

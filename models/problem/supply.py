@@ -102,6 +102,27 @@ class Supply:
         eased.is_eased = True
         return eased
 
+    def with_imbalance(self, most: BusMw) -> Self:
+        """With further variables of no resource, which put up to `most` on a bus or take it off."""
+        cells = np.flatnonzero(most)
+        new = np.ones(len(cells))
+        wider = copy.copy(self)
+        added = {
+            "lower": -most.ravel()[cells],
+            "upper": most.ravel()[cells],
+            "period": cells % most.shape[1],
+            "owner": -new,
+        }
+        added |= dict.fromkeys(("cost", "least", "is_last_resort", "is_tied", "has_state"), 0 * new)
+        for name, values in added.items():
+            old = getattr(self, name)
+            setattr(wider, name, np.append(old, values.astype(old.dtype)))
+        at_buses = sparse.csr_array((new, (cells, np.arange(len(cells)))), (most.size, len(cells)))
+        in_no_row = sparse.csr_array((self.rows.shape[0], len(cells)))
+        wider.injection = sparse.hstack([self.injection, at_buses], format="csr")
+        wider.rows = sparse.hstack([self.rows, in_no_row], format="csr")
+        return wider
+
     def _matrix(self, entries: _Entries, rows: int) -> Any:
         nothing = np.zeros(0, int)
         row, column, value = map(np.concatenate, zip(*entries, (nothing,) * 3, strict=True))

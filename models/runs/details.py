@@ -57,6 +57,6 @@ class Details(TypedDict, total=False):
     violations: list[str]
     # Any schedule
     cost_parts: dict[str, float]
-    tolerated_misses: int  # limits that it misses by less than the checker's tolerance
+    worth_of_tolerance: float  # more than it can have saved by missing limits by a hair, in $
     # A stage that raised an exception
     traceback: str

@@ -3,7 +3,7 @@
 import math
 import platform
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cache
 from importlib import metadata
@@ -12,11 +12,11 @@ from typing import Any
 
 from ..case.case import Case
 from ..case.schedule import Schedule
-from ..checker.report import Check
+from ..checker.report import Check, Violation
 from ..checker.worth import worth_of_tolerance
 from ..common.arrays import Array
 from ..common.display import counted, money
-from ..common.tolerances import is_above
+from ..common.tolerances import CHECKED_MW, FEASIBLE_MW, is_above
 from .account import Account
 from .result import Result, ResultData, Status
 from .run import finite
@@ -70,8 +70,8 @@ def _contradiction(account: Account) -> str | None:
     run = account.run
     if run.schedule is None:
         return None
-    # A method's bound is for the limits as written, so a schedule that misses them may be below it.
-    excused = worth_of_tolerance(run.case) if run.verdict and run.verdict.tolerated else 0.0
+    # A bound is stated for the limits as written, which a schedule may miss by a hair.
+    excused = account.details.get("worth_of_tolerance", 0.0)
     if account.is_infeasible:
         stage, claim = run.stages[-1].stage, "that the case is infeasible"
     elif run.best_bound and is_above(run.bound, run.cost + excused):
@@ -82,6 +82,18 @@ def _contradiction(account: Account) -> str | None:
         f"FAILED: the stage '{stage}' gave {claim}, but a checked schedule costs "
         f"{money(run.cost)}. The schedule stands, and the bound is false. Please report this case."
     )
+
+
+def _say_what_is_tolerated(account: Account, misses: Sequence[Violation]) -> None:
+    """A solver's own rounding is not worth a note."""
+    largest = max(misses, key=lambda miss: miss.amount)
+    share = min(largest.amount / CHECKED_MW, 1.0)
+    account.details["worth_of_tolerance"] = share * worth_of_tolerance(account.run.case)
+    if count := sum(miss.amount > FEASIBLE_MW for miss in misses):
+        account.run.notes.append(
+            f"The schedule misses {counted(count, 'limit')} by less than the checker's "
+            f"tolerance. The largest miss is {largest}."
+        )
 
 
 def _grounds(account: Account) -> dict[str, Any]:
@@ -105,6 +117,8 @@ def result_of(
 ) -> Result:
     run = account.run
     case, schedule, verdict = run.case, run.schedule, run.verdict
+    if verdict is not None and verdict.tolerated:
+        _say_what_is_tolerated(account, verdict.tolerated)
     if fault := _contradiction(account):
         run.notes.insert(0, fault)
         account.is_infeasible = False
@@ -130,13 +144,6 @@ def result_of(
             run.notes.append(
                 f"The cost includes {paid} for "
                 f"{counted(len(verdict.shortfalls), 'priced shortfall')}."
-            )
-        if verdict.tolerated:
-            account.details["tolerated_misses"] = len(verdict.tolerated)
-            largest = max(verdict.tolerated, key=lambda miss: miss.amount)
-            run.notes.append(
-                f"The schedule misses {counted(len(verdict.tolerated), 'limit')} by less than the "
-                f"checker's tolerance. The largest miss is {largest}."
             )
         if schedule.prices is None and account.expects_prices:
             run.notes.append("There are no prices, because the last dispatch did not finish.")

@@ -11,7 +11,7 @@ from ..blocks.system import SystemModel
 from ..blocks.unit import by_period, cell, cells, dispatches
 from ..case.schedule import Schedule
 from ..common.arrays import Array, BusMw, BusPrices, ColumnValues, Commitment, Indices
-from ..common.tolerances import WHOLE
+from ..common.tolerances import LP_MW, WHOLE
 from ..cuts.separation import Fractional
 from ..problem.identical import commitment_of
 from ..problem.network import Limit
@@ -33,6 +33,8 @@ class SystemProgram(PyomoProgram):
         span = system.problem.fleet.limits["span"]
         if ((span > 0) & (span < _NEAR_TOLERANCE_MW)).any():
             self.set_options(mip_feasibility_tolerance=1e-8)
+        elif system.tolerated:
+            self.set_options(mip_feasibility_tolerance=LP_MW)
         self.on, self._start = self.unit_columns("on"), self.unit_columns("start")
         self.above = self._by_period(v for block in system.units for v in by_period(block, "above"))
         self._supply = self.columns_of(system.supplied)

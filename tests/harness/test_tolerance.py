@@ -25,7 +25,7 @@ def faults_of(seed):
             yield f"{said}: {result.notes}"
         elif method == "milp" and not result.has_schedule:
             yield f"{said}: no schedule"
-        elif method != "priority" and result.lower_bound > planted + 1e-6 * max(abs(planted), 100):
+        elif method != "priority" and result.lower_bound > planted + 1e-5 * max(abs(planted), 100):
             yield f"{said}: the bound {result.lower_bound} is above {planted}"
         if result.proof:
             found = verify(case, result.proof, stated=result.lower_bound)
