@@ -28,7 +28,8 @@ def cost_planning_for_the_mean(
         part = run.part(mean)
         with contextlib.suppress(Infeasible):
             certain = replace(Problem.of(mean), unit_constraints=problem.unit_constraints)
-            method(certain, replace(settings, start_multipliers={}), Account(part))
+            own = replace(settings, start_multipliers={}, exact_prices=False)
+            method(certain, own, Account(part))
         run.add_work_of(part)
         said = "The mean of the scenarios got no schedule, so a plan for it has no cost."
         if part.schedule is not None:

@@ -68,7 +68,7 @@ def cuts(problem: Problem, settings: Settings, account: Account) -> None:
                 account.run.until_proven(
                     {"restarts": recovery.restart, "recovery": recovery.settle_by_sub_mip}
                 )
-    explain_open_gap(account)
+    explain_open_gap(problem, account)
 
 
 def branch(problem: Problem, settings: Settings, account: Account) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +16,14 @@ from ..decomposition.dual.proof import proof_at
 from ..decomposition.dual.rule import Rule
 from ..decomposition.dual.uplift import lost_opportunity
 from ..decomposition.master.column_generation import ColumnGeneration
+from ..decomposition.master.exact_dual import ExactDual
+from ..decomposition.stages.exact_prices import exact_dual, why_not_exact
 from ..decomposition.stages.iteration import steps_of
 from ..decomposition.stages.parts import Parts, dual_function
 from ..decomposition.stages.settings import Settings
 from ..models.case.case import Case
-from ..models.common.errors import InputError, Refused
+from ..models.common.errors import CaseWarning, InputError, Refused
+from ..models.problem.problem import Problem
 from ..models.runs.account import Account
 from ..models.runs.options import Options
 from ..models.runs.result import Result
@@ -84,12 +88,22 @@ def proof_of(case: Case, multipliers: Mapping[str, Any]) -> dict[str, Any]:
 def dual_optimum(case: Case, options: Options) -> tuple[float, float] | None:
     """The least and the most that the plain dual's optimum can be, if it can be solved."""
     run = Run(case, time_limit=options.time_limit, threads=options.threads)
-    generation = None
+    solved: list[ColumnGeneration] = []
     with contextlib.suppress(Refused, Infeasible, Stopped, SolverError):
-        settings = Settings.of(options, problem := problem_of(case, options))
-        generation = ColumnGeneration(dual_function(problem, settings, run), settings.box_step)
-        generation.maximise(Settings.fine_dual)
-    return None if generation is None else (run.bound, generation.ceiling)
+        problem = problem_of(case, options)
+        settings = Settings.of(options, problem)
+        solved.append(ColumnGeneration(dual_function(problem, settings, run), settings.box_step))
+        solved[0].maximise(Settings.fine_dual)
+        solved.append(exact_dual(solved[0], settings, Settings.fine_dual))
+    if not solved:
+        return None
+    return max(run.bound, solved[-1].dual.best.bound), min(own.ceiling for own in solved)
+
+
+def why_the_dual_is_open(case: Case) -> str | None:
+    """For a case whose dual optimum was not pinned down."""
+    why = why_not_exact(Problem.of(case))
+    return why and f"The range is wide because {why}, and the exact ones took too long."
 
 
 @scheduler_released()
@@ -101,10 +115,22 @@ def uplift(case: Case, result: Result) -> "pd.DataFrame":
         raise InputError(f"result: fails the check against this case: {verdict.violations[0]}")
     schedule = schedule_of(case, result)
     dual = _dual_of(case, Options.of({"start_multipliers": result.multipliers or None}))
-    if result.convex_hull_prices.empty:
-        ColumnGeneration(dual, Settings.of(Options(), dual.problem).box_step).maximise(
-            Settings.fine_dual
-        )
+    settings = Settings.of(Options(), dual.problem)
+    generation = ColumnGeneration(dual, settings.box_step)
+    why = why_not_exact(dual.problem)
+    if why or result.convex_hull_prices.empty:
+        generation.maximise(Settings.fine_dual)
+    if why:
+        generation = exact_dual(generation, settings, Settings.fine_dual)
+        # Whatever the prices, each unit's best is a schedule that it can really run.
+        dual = generation.dual if isinstance(generation.dual, ExactDual) else ExactDual(dual)
+        if not generation.is_exact:
+            warnings.warn(
+                f"{case.name}: the uplift is at prices that may not be the convex-hull ones, so "
+                f"its total may be too high: {why}, and the exact ones took too long",
+                CaseWarning,
+                stacklevel=4,
+            )
     names, hull = zip(*lost_opportunity(dual, schedule, dual.best.multipliers), strict=True)
     dispatch, fixed = ArrayDispatch(dual.relaxation, dual.run), [np.nan] * len(hull)
     if dispatch.finish(schedule.on, near=schedule) is not None:

@@ -170,7 +170,7 @@ class ArrayLp(CoupledProgram):
         truly[positions] -= lost
         broken = relaxation.violation(truly) > self.missed(solution) + LP_MW
         return np.asarray(
-            relaxation.activity_prices(relaxation.by_row(1.0 * broken))[positions] > 0
+            relaxation.activity_prices(relaxation.by_row(broken.astype(float)))[positions] > 0
         )
 
     def _bound_ramp_rows(self, units: Indices) -> None:

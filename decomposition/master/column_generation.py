@@ -49,7 +49,9 @@ class ColumnGeneration:
         self._radius = ByRow.nothing()
         self._side = ByRow.nothing()  # steps on end that each has stood at one edge, with its sign
         self.solution: LpSolution | None = None
-        self.steps, self._work, self._tolerance = 0, 0, 0.0
+        self.steps = 0
+        self._work = 0.0
+        self._tolerance = 0.0
         self.distance = np.inf  # how far below the dual optimum the bound may be, as a share of it
         self.ceiling = np.inf  # above which the dual optimum is known not to be
 
@@ -128,8 +130,28 @@ class ColumnGeneration:
 
         # Only a master that is clear of the box and breaks no limit bounds the dual from above.
         self.distance = np.inf if grew or at_edge.any() else in_box
-        if np.isfinite(self.distance):
+        if np.isfinite(self.distance) and self._can_be_run(solution):
             self.ceiling = min(self.ceiling, max(solution.objective, self.dual.best.value))
+
+    def _can_be_run(self, solution: LpSolution) -> bool:
+        """Whether it mixes only real schedules. A relaxed subproblem may give others."""
+        supply = self.dual.problem.supply
+        if self.dual.subproblems.is_relaxed:
+            return False
+        if supply.is_convex:
+            return True
+        return not len(
+            supply.owners_that_cannot_run(self.master.continuous(solution)[: len(supply)])
+        )
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether the present solution owes something to a rule that a subproblem leaves out."""
+        return self.solution is not None and not self._can_be_run(self.solution)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.is_solved and not self.is_relaxed
 
     @property
     def is_solved(self) -> bool:

@@ -102,6 +102,12 @@ class Relaxation:
         copy.constraints.is_listed = self.constraints.is_listed.copy()
         return copy
 
+    def answered_by(self, tied: TiedResources) -> "Relaxation":
+        """A copy with the same rows, in which `tied` gives the resources' answer to prices."""
+        copy = self.for_cuts(np.ones(len(self.rows), bool))
+        copy.tied = tied
+        return copy
+
     def add_violated_rows(self, activity: Activity) -> bool:
         return self.append(row for kind in self.couplings for row in kind.violated_rows(activity))
 

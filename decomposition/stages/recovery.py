@@ -10,6 +10,7 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.common.display import counted, money, percent
+from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.run import Stopped, finite
 from ..dual.iteration import Stopping, iterations
@@ -20,6 +21,7 @@ from ..master.separation import Separation
 from ..relaxation.by_row import Multipliers
 from ..rules.departures import with_growing_penalty
 from .annealing import Annealing
+from .exact_prices import exact_dual, report_prices, why_not_exact
 from .partner import Partner
 from .parts import Parts
 
@@ -35,6 +37,7 @@ class Recovery:
     def __init__(self, parts: Parts) -> None:
         self.parts, self._run, self._details = parts, parts.dual.run, parts.account.details
         self._plain = ColumnGeneration(parts.dual, parts.settings.box_step)
+        self._priced = self._plain  # whose multipliers are the convex-hull prices
         self.separation = Separation(self._plain, parts.settings.cut_rounds)
         self._optima: dict[bytes, tuple[float, Commitment]] = {}
         self._trials, self._gain_of_cuts = 0, 0.0
@@ -54,6 +57,9 @@ class Recovery:
                 if settings.is_small:
                     run.until_proven({"finer rounding": self.round})
             yield
+            if settings.exact_prices and plain.is_solved and plain.is_relaxed:
+                with run.stage("exact prices"), run.outlasting_a_stop():
+                    self._priced = exact_dual(plain, settings, settings.fine_dual)
         finally:
             self._report()
 
@@ -184,11 +190,9 @@ class Recovery:
         return search.on if is_repaired else None
 
     def _report(self) -> None:
-        dual, account, details = self.parts.dual, self.parts.account, self._details
+        account = self.parts.account
+        details = self._details
         account.iterations = self._plain.steps or account.iterations
-        account.hull_prices = dual.problem.per_mwh(
-            dual.relaxation.bus_prices(dual.best.multipliers)
-        )
         if "cut_rounds" in details:
             found, binding = len(self.separation.cuts), len(self.separation.binding())
             details["cuts_found"], details["cuts_binding"] = found, binding
@@ -197,6 +201,7 @@ class Recovery:
                 f"{binding:,} bind, raised the bound by {money(self._gain_of_cuts)}."
             )
         report_dual(self._plain, account)
+        report_prices(self._priced, account)
         details.setdefault("milp_commitments", 0)
         if "undecided_commitments" in details:
             said = (
@@ -217,19 +222,26 @@ def report_dual(generation: ColumnGeneration, account: Account) -> None:
     details["dual_distance"], details["dual_at_most"] = map(
         finite, (generation.distance, generation.ceiling)
     )
+    details["dual_is_relaxed"] = generation.is_relaxed
     if not generation.is_solved:
         account.run.notes.append(f"The dual was stopped short of its optimum, after {steps}.")
 
 
-def explain_open_gap(account: Account) -> None:
-    run, what = account.run, "What remains is duality gap, bound that the dual did not reach"
+def explain_open_gap(problem: Problem, account: Account) -> None:
+    run = account.run
+    details = account.details
+    what = "What remains is duality gap, bound that the dual did not reach"
     if run.schedule is None or run.proven:
         return
-    if account.details["dual_solved"]:
+    closers = "The methods branch and hybrid"
+    if details["dual_is_relaxed"]:
+        what = f"What remains is duality gap, bound that is lost because {why_not_exact(problem)}"
+        closers = "The methods milp and hybrid"
+    elif details["dual_solved"]:
         what = "No Lagrangian bound can be higher, so what remains is duality gap"
-        if "cut_rounds" in account.details:
+        if "cut_rounds" in details:
             what = "What remains is duality gap that no cut closed"
     run.notes.append(
         f"The search ended by itself at a gap of {percent(run.gap)}. {what}, or a saving that the "
-        "search did not find. The methods branch and hybrid can close it."
+        f"search did not find. {closers} can close it."
     )

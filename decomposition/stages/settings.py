@@ -28,6 +28,7 @@ SMALL_FLEET = 4000
 # Periods past which annealing is the quicker way to a first schedule.
 LONG_HORIZON = 96
 _FEW_RAMPS = 0.1  # as a share of the units; on ferc, with half, annealing misleads
+_TINY_CASE = 24  # unit-periods, for which exact prices take a moment
 _QUICK_WORK = 2e8  # of a master: a second or two
 
 
@@ -54,6 +55,7 @@ class Settings:
     # for convex-hull prices; its work only ends a slow dual.
     first_dual: Goal = Goal(1e-6, 1.5e9)
     fine_dual: Goal = Goal(1e-6, 6e9)
+    exact_prices: bool = False  # whether relaxed subproblems give way to exact ones for the prices
     has_cuts: bool = True
     passes: int = 1  # of cuts and rounding
     anneals: bool = False  # in place of every rounding
@@ -85,6 +87,7 @@ class Settings:
             polish=polish if options.polish else None,
             first_dual=usual.first_dual._replace(tolerance=fine.tolerance),
             fine_dual=fine,
+            exact_prices=bool(tolerance) or options.subproblem == "pyomo" or size <= _TINY_CASE,
             dispatch=DispatchSettings(options.dispatch),
             # A trial takes time in proportion to the size: a descent is half a second on rts_gmlc.
             search=Search(trials=int(np.clip(1.5e6 / size, 120, Search.trials))),

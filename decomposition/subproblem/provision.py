@@ -7,9 +7,24 @@ out regulation's own range, and heeding only the tightest of nested limits that 
 
 import numpy as np
 
-from ...models.common.arrays import ByUnit, Commitment, Provision, UnitMw
+from ...models.common.arrays import ByUnit, Commitment, Flags, Provision, UnitMw
 from ...models.problem.problem import Problem
 from ..relaxation.responses import Signal
+
+
+def relaxed_rules(problem: Problem) -> dict[str, Flags]:
+    """The rules that the DP leaves out on this problem, each with the units that have it."""
+    products = problem.products
+    limits = problem.fleet.limits
+    lowest_top = np.minimum.reduce([limits[f"{at}_top"] for at in ("startup", "shutdown", "first")])
+    may_fall_short = (limits["ramp_up"] < limits["span"]) | (lowest_top < limits["span"])
+    is_ramped = limits["reserve_is_ramped"] & (may_fall_short | limits["varies"])
+    rules = {
+        "the ramp that limits upward products": is_ramped & products.holds_upward,
+        "the range for regulation": products.has_range,
+        "response times that overlap": np.isfinite(products.most_nested).sum(axis=1) > 1,
+    }
+    return {rule: units for rule, units in rules.items() if units.any()}
 
 
 def best_provision(problem: Problem, signal: Signal, on: Commitment, above: UnitMw) -> Provision:

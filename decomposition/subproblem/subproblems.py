@@ -12,7 +12,7 @@ from ...models.problem.problem import Problem
 from ...models.runs.run import Infeasible, Run
 from ..relaxation.responses import Responses, Signal
 from .plain import PlainProgram, is_plain
-from .provision import best_provision
+from .provision import best_provision, relaxed_rules
 
 if TYPE_CHECKING:
     from .compiled.dp import DynamicProgram
@@ -36,6 +36,7 @@ class Subproblems:
                 self._pyomo[unit] = model
         self.constrained = {i for i, model in self._pyomo.items() if model.has_user_constraint}
         self.uses_solver = bool(self._pyomo)
+        self.is_relaxed = not all_in_pyomo and bool(relaxed_rules(problem))
         self.first_identical = first_identical(problem, self.constrained)
 
     def with_status(self, status: Array) -> "Subproblems":
@@ -46,13 +47,18 @@ class Subproblems:
     def solve(self, signal: Signal) -> tuple[ByUnit, Responses]:
         """Each unit's least priced cost, and its response. Identical units are solved once."""
         units = np.arange(len(self.first_identical))
-        solved_as = np.where(signal.is_alike(self.first_identical), self.first_identical, units)
+        solved_as = self._solved_as(signal)
         value, on, above = self._solve(signal, np.flatnonzero(solved_as == units))
         self._run.sweeps += 1
         on, above = on[solved_as], above[solved_as]
         return value[solved_as], Responses.of(
             self._problem, on, above, self._held(signal, on, above, solved_as)
         )
+
+    def _solved_as(self, signal: Signal) -> Indices:
+        """For each unit, the first one that is identical and hears the same prices."""
+        first = self.first_identical
+        return np.where(signal.is_alike(first), first, np.arange(len(first)))
 
     def revise(self, responses: Responses, signal: Signal, units: Indices) -> Responses:
         """`responses`, after `units` alone have answered the signal."""

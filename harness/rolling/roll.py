@@ -198,7 +198,8 @@ class _Rolling:
             if not quick_findings(problem := Problem.of(window)):
                 with part.outlasting_a_stop():
                     settings = Settings.of(self._window_options, problem)
-                    self._method(problem, replace(settings, settles_for=settles_for), account)
+                    settings = replace(settings, settles_for=settles_for, exact_prices=False)
+                    self._method(problem, settings, account)
         except Infeasible:
             if window is self._case:
                 raise

@@ -11,7 +11,7 @@ from ...models.case.case import Case
 from ...models.common.display import money, percent, span
 from ...models.runs.options import Options
 from ...models.runs.result import Result, status_text
-from ..multipliers import dual_optimum
+from ..multipliers import dual_optimum, why_the_dual_is_open
 from ..outside.entries import Entry
 from ..outside.referee import run_entry
 from ..solve import Progress
@@ -261,6 +261,8 @@ class Comparison(Tabular):
         said = [cheapest(self.results, self.best, low), *by_themselves(self.results, high)]
         if self._options and (gap := self.duality_gap):
             said.append(f"The duality gap of this case is {span(*gap)}.")
+            if self._ranges and not self._ranges[1].is_sharp:
+                said += filter(None, [why_the_dual_is_open(self.case)])
         if self.control is not None:
             said += over_the_control(self.results, self.control)
         for result in self.results:

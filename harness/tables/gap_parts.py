@@ -45,6 +45,7 @@ def _dual_value(result: Result) -> float | None:
 
 def dual_optimum_from(results: Sequence[Result]) -> Range:
     lows = [value for value in map(_dual_value, results) if value is not None]
+    lows += [r.details["dual_at_least"] for r in results if "dual_at_least" in r.details]
     highs = [high for r in results if (high := r.details.get("dual_at_most")) is not None]
     return Range(max(lows, default=-math.inf), min(highs, default=math.inf))
 

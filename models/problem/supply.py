@@ -13,7 +13,7 @@ from ..case.resources.resource import Resource
 from ..case.schedule import ResourceValues, Schedule
 from ..common.arrays import Amounts, Array, BusMw, ByPeriod, Flags, Indices
 from ..common.discovery import import_all
-from ..common.tolerances import allowance, ample_allowance
+from ..common.tolerances import LP_MW, allowance, ample_allowance
 from .resources.resource import Algebra, formulate
 
 _Entries = list[tuple[Array, Array, Array]]
@@ -76,6 +76,13 @@ class Supply:
     @property
     def is_convex(self) -> bool:
         return not (self.exclusive.size or self.least.any())
+
+    def owners_that_cannot_run(self, values: Amounts) -> Indices:
+        """The resources whose `values` break a least power, or use two exclusive variables."""
+        is_used = values > LP_MW
+        is_broken = is_used & (values < self.least - LP_MW)
+        is_broken[self.exclusive[0, is_used[self.exclusive].all(axis=0)]] = True
+        return np.unique(self.owner[is_broken])
 
     @cached_property
     def drift(self) -> Amounts:

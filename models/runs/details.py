@@ -19,7 +19,9 @@ class Details(TypedDict, total=False):
     improvement_moves: int
     # The cutting planes
     dual_value: float
+    dual_at_least: float  # the dual optimum, where `exact prices` found it above `dual_value`
     dual_at_most: float | None
+    dual_is_relaxed: bool  # its solution owes something to a rule that a subproblem leaves out
     dual_steps: int
     dual_distance: float | None
     dual_solved: bool

@@ -80,7 +80,7 @@ class UnitProblem:
             )
             if rate is None or minutes is None:
                 return unit.most_mw + 3 * slack
-            return rate * minutes / 60 + 2 * slack
+            return float(rate * minutes / 60 + 2 * slack)
 
         self._unit, self._products, periods = unit, [case.reserves[k] for k in held], case.periods
         self._most_held = [in_time(product) * product.online for product in self._products]

@@ -7,6 +7,8 @@ import ucgap
 from support.cases import case_of, unit
 from support.hairs import KINDS, met_by_a_hair
 from support.seeds import seeds
+from ucgap.models.checker import check_schedule
+from ucgap.models.problem.problem import Problem
 from ucgap.models.runs.options import METHODS
 from ucgap.models.verifier import verify
 
@@ -87,10 +89,12 @@ def stiff_network(seed):
     buses = [{"name": f"b{k}", "demand_mw": [demand[k]]} for k in rng.permutation(count + 1)]
     units = [unit("a", 10, bus=f"b{count}"), unit("b", 400, bus=f"b{count}")]
     case = ucgap.Case.from_dict({"buses": buses, "lines": lines, "units": units})
+    output = np.array([[demand.sum()], [0]])
+    schedule = Problem.of(case).schedule(output > 0, output, np.zeros(0))
     for field, kept in (("limit_mw", lines), ("emergency_limit_mw", lines[1:])):
-        result = ucgap.solve(case.with_fields(lines=[dict(line) for line in kept]), "priority")
-        for line in kept:
-            line[field] = abs(float(result.flow_mw[line["name"]].iloc[0]))
+        flows = check_schedule(case.with_fields(lines=kept), schedule).flow_mw
+        for line, flow in zip(kept, flows[:, 0].tolist(), strict=True):
+            line[field] = abs(flow)
     lines[0]["contingency"] = True
     return case.with_fields(lines=lines), 10 * demand.sum()
 

@@ -32,9 +32,14 @@ def with_rows_eased(case: Case, share: float) -> Case:
         _eased(row, share * (row.violation_cost is None), ("max",), ("min",))
         for row in case.constraints
     ]
-    tables = {"lines": lines, "reserves": products, "caps": caps, "constraints": constraints}
+    tables = {
+        "lines": Rows(lines),
+        "reserves": Rows(products),
+        "caps": Rows(caps),
+        "constraints": Rows(constraints),
+    }
     case = _eased(case, share * (case.reserve_shortfall_cost_per_mwh is None), (), ("reserve_mw",))
-    return case.model_copy(update={table: Rows(rows) for table, rows in tables.items()})
+    return case.model_copy(update=tables)
 
 
 def with_units_eased(case: Case, share: float) -> Case:

@@ -1,0 +1,110 @@
+"""The plain dual with nothing relaxed, which alone gives the duality gap and convex-hull prices.
+
+The fast subproblems leave out a few rules. That keeps a bound valid, but may make it lower than the
+true Lagrangian bound. Here every column of the master is a schedule that can really be run.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...models.common.arrays import Amounts, Indices
+from ...models.problem.problem import Problem
+from ...models.solvers.highs import LpSolution
+from ..dual.function import DualFunction
+from ..relaxation.exact_resources import ExactResources
+from ..relaxation.responses import Responses
+from ..subproblem.exact import ExactSubproblems
+from ..subproblem.provision import relaxed_rules
+from .column_generation import BoxStep, ColumnGeneration
+from .restricted_master import RestrictedMaster
+
+# One period of one small MILP takes about as long as so much of a master's work.
+_WORK_OF_A_PERIOD = 2e5
+
+
+def what_is_relaxed(problem: Problem) -> list[str]:
+    modes = [] if problem.supply.is_convex else ["a store's modes of operation"]
+    return [*relaxed_rules(problem), *modes]
+
+
+class ExactDual(DualFunction):
+    """It starts at the best multipliers of the `relaxed` dual, and raises no bound of the run."""
+
+    def __init__(self, relaxed: DualFunction) -> None:
+        problem = relaxed.problem
+        self._units = ExactSubproblems(problem, relaxed.run)
+        self._resources = ExactResources(problem, relaxed.run)
+        relaxation = relaxed.relaxation.answered_by(self._resources)
+        super().__init__(relaxation, self._units, relaxed.run, relaxed.best.multipliers, False)
+
+    @property
+    def work(self) -> float:
+        """Of all the MILPs so far."""
+        milps = self._units.blocks_solved + self._resources.milps_solved
+        return _WORK_OF_A_PERIOD * milps * self.problem.periods
+
+
+class ExactGeneration(ColumnGeneration):
+    def __init__(self, dual: ExactDual, settings: BoxStep) -> None:
+        super().__init__(dual, replace(settings, share_of_time=1.0))
+        self._exact = dual
+        self._work += dual.work
+
+    @cached_property
+    def master(self) -> RestrictedMaster:
+        return _MasterOfSchedules(self.dual)
+
+    def _step(self) -> None:
+        before = self._exact.work
+        super()._step()
+        self._work += self._exact.work - before
+
+    def _can_be_run(self, solution: LpSolution) -> bool:
+        return True
+
+
+class _MasterOfSchedules(RestrictedMaster):
+    """A resource with modes must be a convex combination of its schedules, as a unit is."""
+
+    def __init__(self, dual: DualFunction) -> None:
+        relaxation = dual.relaxation
+        super().__init__(
+            relaxation, dual.subproblems.first_identical, dual.best.responses, dual.run
+        )
+        self._add_missing_continuous()
+        supply = self._supply = relaxation.problem.supply
+        with_modes = np.append(supply.exclusive, np.flatnonzero(supply.least))
+        has_column = self._continuous_column[: len(supply)] >= 0
+        self._links: list[tuple[Indices, Indices]] = []  # each resource's variables and rows
+        for owner in np.unique(supply.owner[with_modes]).tolist():
+            variables = np.flatnonzero((supply.owner == owner) & has_column)
+            columns = sparse.eye_array(self.columns, format="csr")[
+                self._continuous_column[variables]
+            ]
+            equal = self.add_rows(0, 0, columns)
+            convexity = self.add_rows(1, 1, sparse.csr_array((1, 0)))
+            self._links.append((variables, np.append(equal, convexity)))
+        self._known: set[bytes] = set()
+        self._add_schedules(relaxation.best_continuous(dual.best.multipliers))
+
+    def add_columns_of(self, responses: Responses, solution: LpSolution | None) -> int:
+        assert solution is not None
+        added = super().add_columns_of(responses, solution)
+        return added + self._add_schedules(
+            self.relaxation.best_continuous(self.multipliers(solution))
+        )
+
+    def _add_schedules(self, values: Amounts) -> int:
+        known = len(self._known)
+        no_activity = sparse.csc_array((self.relaxation.layout.size, 1))
+        for variables, rows in self._links:
+            factors = np.append(self._supply.lower[variables] - values[variables], 1)
+            key = rows.tobytes() + (factors.round(7) + 0.0).tobytes()
+            if key not in self._known:
+                self._known.add(key)
+                entries = sparse.csc_array((factors, rows, [0, len(rows)]), (self.rows, 1))
+                self.add_activities(no_activity, np.zeros(1), np.inf, entries)
+        return len(self._known) - known
