@@ -97,7 +97,7 @@ def dual_optimum(case: Case, options: Options) -> tuple[float, float] | None:
         solved.append(exact_dual(solved[0], settings, Settings.fine_dual))
     if not solved:
         return None
-    return max(run.bound, solved[-1].dual.best.bound), min(own.ceiling for own in solved)
+    return max(own.dual.best.value for own in solved), min(own.ceiling for own in solved)
 
 
 def why_the_dual_is_open(case: Case) -> str | None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Amounts
+from ...models.common.arrays import Amounts, Array
+from ...models.problem.problem import Problem
 from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses
@@ -18,13 +19,11 @@ def lost_opportunity(
     The entries add up to the schedule's cost less the dual function at `multipliers`.
     """
     problem, relaxation, point = dual.problem, dual.relaxation, dual(multipliers)
-    responses = Responses.of(
-        problem, schedule.on, problem.above(schedule), schedule.held_mw[: len(schedule.on)]
-    )
-    continuous, prices = (
-        _continuous(relaxation, responses, schedule),
-        relaxation.activity_prices(multipliers),
-    )
+    units = len(schedule.on)
+    above = problem.above(schedule)
+    responses = Responses.of(problem, schedule.on, above, schedule.held_mw[:units], range(units))
+    continuous = _continuous(relaxation, responses, schedule)
+    prices = relaxation.activity_prices(multipliers)
     earned = sum(
         (prices[positions] * values).reshape(len(values), -1).sum(axis=1)
         for positions, values in relaxation.layout.unit_parts(responses)
@@ -51,15 +50,26 @@ def lost_opportunity(
 
 def _continuous(relaxation: Relaxation, responses: Responses, schedule: Schedule) -> Amounts:
     """The schedule's supply, and each priced shortfall at the least that its rows need."""
-    continuous, supplied = (
-        np.zeros(len(relaxation.in_master)),
-        relaxation.problem.supply.values_of(schedule),
-    )
+    supplied = relaxation.problem.supply.values_of(schedule)
+    by_position = relaxation.continuous.activity
+    short = _product_shortfalls(relaxation.problem, schedule)
+    continuous: Amounts = short.ravel() @ by_position[relaxation.layout.product_shortfall.ravel()]
     continuous[: len(supplied)] = supplied
     activity = relaxation.activity(responses, continuous)
     while relaxation.add_violated_rows(activity):
         pass
-    mends = (relaxation.matrix @ relaxation.continuous.activity[:, len(supplied) :]).tocoo()
+    mends = (relaxation.matrix @ by_position[:, len(supplied) :]).tocoo()
+    further = np.zeros(len(continuous))
     needed = relaxation.violation(activity)[mends.row] / mends.data
-    np.maximum.at(continuous, mends.col + len(supplied), needed)
-    return continuous
+    np.maximum.at(further, mends.col + len(supplied), needed)
+    return continuous + further
+
+
+def _product_shortfalls(problem: Problem, schedule: Schedule) -> Array:
+    """Better products come first, since their shortfall may count toward a lesser one."""
+    products = problem.products
+    short = np.zeros(products.requirement.shape)
+    counted = products.counts @ schedule.held_mw.sum(axis=0)
+    for k in np.argsort(products.credits.sum(axis=1), kind="stable").tolist():
+        short[k] = (products.requirement[k] - counted[k] - products.credits[k] @ short).clip(min=0)
+    return short

@@ -1,5 +1,6 @@
 """What units hear (a price signal) and their best responses, which are the master's columns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -15,6 +16,7 @@ from ...models.common.arrays import (
     Provision,
     UnitMw,
 )
+from ...models.common.tolerances import CHECKED_MW
 from ...models.problem.fleet import Fleet
 from ...models.problem.output_range import output_range
 from ...models.problem.problem import Problem
@@ -56,7 +58,15 @@ class Responses:
     rate: Array  # by unit, metered quantity and period
 
     @classmethod
-    def of(cls, problem: Problem, on: Commitment, above: UnitMw, held: Provision) -> Self:
+    def of(
+        cls,
+        problem: Problem,
+        on: Commitment,
+        above: UnitMw,
+        held: Provision,
+        in_range: Iterable[int] = (),
+    ) -> Self:
+        """The units `in_range` keep their range for regulation, which the DP leaves out."""
         fleet, is_on = problem.fleet, problem.spread(on)
         limits, count = fleet.limits[:, None], len(fleet)
         unit, period = np.nonzero(is_on)
@@ -83,10 +93,21 @@ class Responses:
             if problem.case.reserve_rule == "ramp":
                 reach = output_range(fleet, on).reach
                 reach = reach - reach_lost_to_ramps(fleet, on, above, reach)
+            for i in in_range:
+                reach[i] = np.minimum(reach[i], _top_while_regulating(problem, i, held[i]))
             upward = held[:, ~problem.products.is_down].sum(axis=1) * is_on
             reserve = (reach - above - upward) * limits["holds_reserve"]
         output += fleet.output_while_off(on)
         return cls(on, above, output, held, reserve, cost, capped, rate)
+
+
+def _top_while_regulating(problem: Problem, unit: int, held: Array) -> ByPeriod:
+    data = problem.case.units[unit]
+    if data.regulation_max_mw is None:
+        return np.full(problem.periods, np.inf)
+    regulation = held[[product.regulation for product in problem.case.reserves]]
+    top = np.resize(data.regulation_max_mw, problem.periods) - data.least_mw
+    return np.where((regulation > CHECKED_MW).any(axis=0), top, np.inf)
 
 
 def with_proximal_term(signal: Signal, weight: ByUnit, around: UnitMw) -> Signal:

@@ -28,7 +28,7 @@ def report_prices(generation: ColumnGeneration, account: Account) -> None:
     dual = generation.dual
     account.hull_prices = dual.problem.per_mwh(dual.relaxation.bus_prices(dual.best.multipliers))
     if isinstance(generation, ExactGeneration):
-        account.details["dual_at_least"] = dual.best.bound
+        account.details["dual_at_least"] = dual.best.value
         account.details["dual_at_most"] = finite(generation.ceiling)
         if not generation.is_solved:
             account.run.notes.append(

@@ -48,7 +48,7 @@ class ExactSubproblems(Subproblems):
             values[alike], on[alike], above[alike] = block.solve(signal)
             held[alike] = block.held
             self.blocks_solved += 1
-        return values, Responses.of(self._problem, on, above, held)
+        return values, Responses.of(self._problem, on, above, held, range(len(on)))
 
 
 def breaks_a_rule(problem: Problem, responses: Responses) -> Flags:

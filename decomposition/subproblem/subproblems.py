@@ -51,9 +51,8 @@ class Subproblems:
         value, on, above = self._solve(signal, np.flatnonzero(solved_as == units))
         self._run.sweeps += 1
         on, above = on[solved_as], above[solved_as]
-        return value[solved_as], Responses.of(
-            self._problem, on, above, self._held(signal, on, above, solved_as)
-        )
+        held = self._held(signal, on, above, solved_as)
+        return value[solved_as], Responses.of(self._problem, on, above, held, self._pyomo)
 
     def _solved_as(self, signal: Signal) -> Indices:
         """For each unit, the first one that is identical and hears the same prices."""
@@ -68,7 +67,7 @@ class Subproblems:
         self._run.sweeps += len(units) / len(on)
         held = responses.held.copy()
         held[units] = self._held(signal, on, above, np.arange(len(on)))[units]
-        return Responses.of(self._problem, on, above, held)
+        return Responses.of(self._problem, on, above, held, self._pyomo)
 
     def _held(self, signal: Signal, on: Commitment, above: UnitMw, solved_as: Indices) -> Provision:
         held = best_provision(self._problem, signal, on, above)

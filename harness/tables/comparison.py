@@ -261,7 +261,7 @@ class Comparison(Tabular):
         said = [cheapest(self.results, self.best, low), *by_themselves(self.results, high)]
         if self._options and (gap := self.duality_gap):
             said.append(f"The duality gap of this case is {span(*gap)}.")
-            if self._ranges and not self._ranges[1].is_sharp:
+            if self._ranges and not self._ranges[1].is_sharp and self._options.window_h is None:
                 said += filter(None, [why_the_dual_is_open(self.case)])
         if self.control is not None:
             said += over_the_control(self.results, self.control)
