@@ -50,8 +50,8 @@ def _options(
 ) -> None:
     """Unit commitment by exact MILP and by Lagrangian decomposition, and the gap between them.
 
-    Exit status: 0 a schedule was found or passed; 1 infeasible, none found, the check failed, or
-    two answers contradict each other; 2 bad input, or output that cannot be written;
+    Exit status: 0 a schedule was found or passed; 1 infeasible, none found, a stage or the check
+    failed, or two answers contradict each other; 2 bad input, or output that cannot be written;
     130 interrupted.
     """
 
