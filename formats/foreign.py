@@ -124,7 +124,8 @@ def rename_stores_apart(fields: dict[str, Any], remarks: Remarks) -> None:
     In a case, a product's list of holders could mean a store of the same name too. So such a store
     gets another name, in `fields` and in its constraints.
     """
-    holders = {name for product in fields.get("reserves", ()) for name in product["units"] or ()}
+    products = fields.get("reserves", ())
+    holders = {name for product in products for name in product.get("units") or ()}
     taken = holders | {store["name"] for store in fields["storage"]}
     for store in fields["storage"]:
         old_name = store["name"]

@@ -82,23 +82,31 @@ def check_lines(case: Case, injection: BusMw, findings: Findings) -> LineMw:
     priced = np.isfinite(price)
     overflow = np.zeros_like(flow)
 
-    def check_state(state: str, size: Array, limit: Array) -> None:
-        rows = np.flatnonzero(~(size <= limit).all(axis=1))
-        overflow[rows] = np.maximum(overflow[rows], size[rows] - limit[rows])
-        hard = rows[~priced[rows, 0]]
-        names = [f"line {case.lines[row].name}{state}" for row in hard]
-        findings.at_most("line limit", names, size[hard], limit[hard])
+    def check_state(state: str, rows: Indices, size: Array, limit: Array) -> None:
+        """`size` and `limit` have a row for each of the lines in `rows`."""
+        overflow[rows] = np.maximum(overflow[rows], size - limit)
+        is_hard = ~priced[rows, 0]
+        names = [f"line {case.lines[row].name}{state}" for row in rows[is_hard]]
+        findings.at_most("line limit", names, size[is_hard], limit[is_hard])
 
-    check_state("", np.abs(flow), normal)
+    size = np.abs(flow)
+    rows = np.flatnonzero(~(size <= normal).all(axis=1))
+    check_state("", rows, size[rows], normal[rows])
+    spare = (emergency - size).min(axis=1)
     outages = [index for index, line in enumerate(case.lines) if line.contingency]
     for first in range(0, len(outages), _OUTAGES_AT_ONCE):
         batch = outages[first : first + _OUTAGES_AT_ONCE]
         transfers = grid.flows(grid.incidence[batch].T.toarray())
-        for out, transfer in zip(batch, transfers.T, strict=True):
+        for out, transfer in zip(batch, np.ascontiguousarray(transfers.T), strict=True):
             # An outage acts as the transfer between the line's ends that the line carries whole.
-            after = flow + np.outer(transfer, flow[out] / (1 - transfer[out]))
-            after[out] = 0
-            check_state(f" with line {case.lines[out].name} out", np.abs(after), emergency)
+            moved = flow[out] / (1 - transfer[out])
+            # Most lines have room for the most that it can add to them, and need no further look.
+            is_safe = np.abs(transfer) * np.abs(moved).max() <= spare
+            is_safe[out] = True
+            rows = np.flatnonzero(~is_safe)
+            if len(rows):
+                after = np.abs(flow[rows] + np.outer(transfer[rows], moved))
+                check_state(f" with line {case.lines[out].name} out", rows, after, emergency[rows])
     names = [line.name for line in case.lines]
     findings.pay("line", names, overflow * priced, np.where(priced, price, 0))
     return np.asarray(flow)

@@ -57,9 +57,10 @@ def test_with_everything_at_once_no_bound_passes_a_cost(seed, tmp_path):
         assert ucgap.check(case, tmp_path / name).cost == pytest.approx(results[2].cost)
         ucgap.save(case, tmp_path / f"case-{name}")
         assert ucgap.load(tmp_path / f"case-{name}") == case
-    relaxed = ucgap.solve(case, "bundle", gap=0.05)
+    relaxed = ucgap.solve(case, "bundle", gap=0.05, dual_tolerance=1e-7)
+    dual_optimum = relaxed.details.get("dual_at_least", relaxed.lower_bound)
     lost = ucgap.uplift(case, relaxed)["convex_hull"].sum()
-    assert lost == pytest.approx(relaxed.cost - relaxed.lower_bound, rel=1e-5, abs=1e-3)
+    assert lost == pytest.approx(relaxed.cost - dual_optimum, abs=2e-6 * relaxed.cost)
 
 
 def test_constraints_that_wait_until_broken_give_the_same_optimum():
