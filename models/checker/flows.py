@@ -1,5 +1,6 @@
 """Line limits (eq. 7), on every line, in every period and under every outage."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from ..case.case import Case
 from ..common.arrays import Array, BusMw, Indices, LineMw
 from .report import Findings, field_table
 
-_OUTAGES_AT_ONCE = 256
+_OUTAGES_AT_ONCE = 16  # more would not fit in the processor's cache
 _ERROR_OF_A_SOLVE = 32 * np.finfo(float).eps  # relative to the sizes of its terms
 
 
@@ -41,7 +42,10 @@ class PowerFlow:
         self._free = np.setdiff1d(np.arange(len(case.buses)), references)
         self._reduced = self.incidence[:, self._free]
         self._matrix = (self._reduced.T @ self._reduced.multiply(self.susceptance)).tocsc()
-        self._factors = splu(self._matrix)
+        # The matrix is symmetric, and an ordering that knows it makes each solve twice as fast.
+        self._factors = splu(
+            self._matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.1, options={"SymmetricMode": True}
+        )
         shifted = self.susceptance * np.radians([[line.shift_deg] for line in case.lines])
         self.loop_flow: LineMw = self.flows(self.incidence.T @ shifted) - shifted
 
@@ -67,6 +71,13 @@ class PowerFlow:
     def flows(self, injection: BusMw) -> LineMw:
         angles = self._factors.solve(injection[self._free])
         return np.asarray(self.susceptance * (self._reduced @ angles))
+
+    def transfers(self, lines: Sequence[int]) -> Iterator[Array]:
+        """For each of `lines`: the flows when one MW is sent from its one end to its other."""
+        for first in range(0, len(lines), _OUTAGES_AT_ONCE):
+            sent = self._reduced[lines[first : first + _OUTAGES_AT_ONCE]].toarray().T
+            for angles in self._factors.solve(sent).T:
+                yield self.susceptance[:, 0] * (self._reduced @ angles)
 
 
 def check_lines(case: Case, injection: BusMw, findings: Findings) -> LineMw:
@@ -94,19 +105,16 @@ def check_lines(case: Case, injection: BusMw, findings: Findings) -> LineMw:
     check_state("", rows, size[rows], normal[rows])
     spare = (emergency - size).min(axis=1)
     outages = [index for index, line in enumerate(case.lines) if line.contingency]
-    for first in range(0, len(outages), _OUTAGES_AT_ONCE):
-        batch = outages[first : first + _OUTAGES_AT_ONCE]
-        transfers = grid.flows(grid.incidence[batch].T.toarray())
-        for out, transfer in zip(batch, np.ascontiguousarray(transfers.T), strict=True):
-            # An outage acts as the transfer between the line's ends that the line carries whole.
-            moved = flow[out] / (1 - transfer[out])
-            # Most lines have room for the most that it can add to them, and need no further look.
-            is_safe = np.abs(transfer) * np.abs(moved).max() <= spare
-            is_safe[out] = True
+    for out, transfer in zip(outages, grid.transfers(outages), strict=True):
+        # An outage acts as the transfer between the line's ends that the line carries whole.
+        moved = flow[out] / (1 - transfer[out])
+        # Most lines have room for the most that it can add to them, and need no further look.
+        is_safe = np.abs(transfer) * np.abs(moved).max() <= spare
+        is_safe[out] = True
+        if not is_safe.all():
             rows = np.flatnonzero(~is_safe)
-            if len(rows):
-                after = np.abs(flow[rows] + np.outer(transfer[rows], moved))
-                check_state(f" with line {case.lines[out].name} out", rows, after, emergency[rows])
+            after = np.abs(flow[rows] + np.outer(transfer[rows], moved))
+            check_state(f" with line {case.lines[out].name} out", rows, after, emergency[rows])
     names = [line.name for line in case.lines]
     findings.pay("line", names, overflow * priced, np.where(priced, price, 0))
     return np.asarray(flow)

@@ -1,6 +1,6 @@
 """DC power flow by distribution factors (PTDFs; the paper's Appendix B), from one factorisation."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ..common.tolerances import LP_MW
 NO_OUTAGE = -1
 # Overloads come in clusters that the same redispatch clears, so a pass adds only the worst few.
 WORST_PER_PERIOD = 4
+_OUTAGES_AT_ONCE = 16  # more would not fit in the processor's cache
 
 
 class Limit(NamedTuple):
@@ -28,7 +29,9 @@ class Limit(NamedTuple):
 
 
 class Network:
-    def __init__(self, case: Case, probability: ByPeriod) -> None:
+    def __init__(
+        self, case: Case, probability: ByPeriod, check_clock: Callable[[], None] = lambda: None
+    ) -> None:
         def ratings(field: str) -> LineMw:
             values = [getattr(line, field) for line in case.lines]
             if not any(isinstance(value, tuple) for value in values):
@@ -53,6 +56,7 @@ class Network:
         self._screens_outages = len(self._outages) > 0 and len(self._monitored) > 0
         self.has_limits = self._screens_outages or bool(np.isfinite(self.limit_mw[:, 0]).any())
         self._rows: dict[int, Array] = {}
+        self._check_clock = check_clock
         if case.lines:
             self._factorise(case.name)
 
@@ -94,20 +98,29 @@ class Network:
 
     @cached_property
     def _outage_factors(self) -> Array:
-        """[monitored line, outage]: the share of a lost line's flow that the other takes on."""
-        transfer = self._response(self._incidence[self._outages].T.toarray())
-        own = self._outages, np.arange(len(self._outages))
-        if (np.abs(1 - transfer[own]) < 1e-10).any():
-            raise InputError("lines: after one of the outages the flows have no solution")
-        factors = transfer / (1 - transfer[own])
-        factors[own] = -1
-        return np.asarray(factors[self._monitored])
+        """[outage, monitored line]: the share of a lost line's flow that the other takes on."""
+        factors = np.empty((len(self._outages), len(self._monitored)))
+        for rows in self._batches_of_outages():
+            self._check_clock()
+            lost = self._outages[rows]
+            transfer = self._response(self._incidence[lost].toarray().T)
+            own = lost, np.arange(len(lost))
+            by_other_ways = 1 - transfer[own]
+            if (np.abs(by_other_ways) < 1e-10).any():
+                raise InputError("lines: after one of the outages the flows have no solution")
+            transfer[own] = -by_other_ways
+            factors[rows] = (transfer[self._monitored] / by_other_ways).T
+        return factors
+
+    def _batches_of_outages(self) -> list[slice]:
+        firsts = range(0, len(self._outages), _OUTAGES_AT_ONCE)
+        return [slice(first, first + _OUTAGES_AT_ONCE) for first in firsts]
 
     def outage_factor(self, limit: Limit) -> float:
         if limit.outage == NO_OUTAGE:
             return 0.0
-        row = np.searchsorted(self._monitored, limit.line)
-        return float(self._outage_factors[row, np.searchsorted(self._outages, limit.outage)])
+        row = np.searchsorted(self._outages, limit.outage)
+        return float(self._outage_factors[row, np.searchsorted(self._monitored, limit.line)])
 
     def rating(self, limit: Limit) -> float:
         ratings = self.limit_mw if limit.outage == NO_OUTAGE else self.outage_limit_mw
@@ -168,15 +181,19 @@ class Network:
             states = np.vstack([flow, after])
             ratings = np.concatenate([ratings, self.outage_limit_mw[watched]])
         excess = np.abs(states) - ratings - np.broadcast_to(paid, flow.shape)[line]
-        broken = np.argwhere(excess > LP_MW)
-        found: dict[int, dict[int, Limit]] = {}
-        for row, t in broken[np.argsort(-excess[tuple(broken.T)], kind="stable")].tolist():
-            worst = found.setdefault(t, {})
-            if len(worst) < WORST_PER_PERIOD and line[row] not in worst:
+        worst_by_period = excess.max(axis=0)
+        found: list[Limit] = []
+        for t in np.lexsort((excess.argmax(axis=0), -worst_by_period)).tolist():
+            broken = np.flatnonzero(excess[:, t] > LP_MW)
+            by_line: dict[int, Limit] = {}
+            for row in broken[np.argsort(-excess[broken, t], kind="stable")]:
                 limit = Limit(int(line[row]), int(outage[row]), t, 1 if states[row, t] > 0 else -1)
                 if limit not in known:
-                    worst[limit.line] = limit
-        return [limit for worst in found.values() for limit in worst.values()]
+                    by_line.setdefault(limit.line, limit)
+                if len(by_line) == WORST_PER_PERIOD:
+                    break
+            found += by_line.values()
+        return found
 
     def flows_in_outages(
         self, flow: LineMw, margin: float = 0.0
@@ -186,12 +203,14 @@ class Network:
             return self._outages[:0], self._outages[:0], flow[:0]
         peak = np.abs(flow).max(axis=1)
         spare = (self.outage_limit_mw - np.abs(flow))[self._monitored].min(axis=1) - margin
-        rows, columns = np.nonzero(
-            np.abs(self._outage_factors) * peak[self._outages] > spare[:, None]
-        )
-        watched, lost = self._monitored[rows], self._outages[columns]
-        return (
-            watched,
-            lost,
-            flow[watched] + self._outage_factors[rows, columns][:, None] * flow[lost],
-        )
+        factors = self._outage_factors
+        could_reach = np.empty(factors.shape, bool)
+        for rows in self._batches_of_outages():
+            could_reach[rows] = np.abs(factors[rows]) * peak[self._outages[rows], None] > spare
+        outage, line = np.nonzero(could_reach)
+        by_line = np.argsort(line, kind="stable")
+        outage = outage[by_line]
+        line = line[by_line]
+        watched = self._monitored[line]
+        lost = self._outages[outage]
+        return watched, lost, flow[watched] + factors[outage, line][:, None] * flow[lost]

@@ -73,7 +73,7 @@ class Problem:
             row[cap.window] = True
         price = case.reserve_shortfall_cost_per_mwh
         supply, products = Supply(case, demand, probability), Products.of(case, probability)
-        network = Network(case, probability)
+        network = Network(case, probability, check_clock)
         as_solved = snapped(case)
         return cls(
             case=case,
