@@ -52,8 +52,9 @@ def decomposed(
         yield parts
     except Stopped:
         if run.schedule is None:
-            with run.stage("fallback"), run.grace(), contextlib.suppress(Stopped):
-                _commit_generously(parts)
+            with run.stage("fallback"), run.grace(less_any_overrun=True):
+                with contextlib.suppress(Stopped):
+                    _commit_generously(parts)
         raise
     finally:
         if proves:

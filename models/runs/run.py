@@ -122,9 +122,10 @@ class Run:
             raise Stopped
 
     @contextlib.contextmanager
-    def grace(self) -> Iterator[None]:
+    def grace(self, less_any_overrun: bool = False) -> Iterator[None]:
         """Allow a little time after a stop, to finish the best schedule."""
-        self._grace_until = self.seconds + SECONDS_TO_FINISH
+        since = min(self.seconds, self.time_limit) if less_any_overrun else self.seconds
+        self._grace_until = since + SECONDS_TO_FINISH
         try:
             yield
         finally:

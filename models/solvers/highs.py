@@ -276,10 +276,16 @@ class Program:
         A thread also has a scheduler of its own, so `threads` takes effect on every call.
         """
         self._run.check_clock()
-        state, highs = MipSolution(), self._highs
-        # HiGHS would complete a partial start, or an LP's leftover solution, by a restricted MILP,
-        # and report that MILP's bound to the callbacks as if it were this one's.
-        highs.clearSolver()
+        state = MipSolution()
+        # The search gets a copy of the model, so that one which is left behind cannot disturb a
+        # later solve. The copy also has no leftover solution of an LP. HiGHS would complete that
+        # by a restricted MILP, and report that MILP's bound as if it were this one's.
+        highs = highspy.Highs()
+        highs.passOptions(self._highs.getOptions())
+        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("threads", threads)
+        _accept(highs.passModel(self._highs.getLp()), "the model")
+        self.forget_basis()
         enough, left_behind, lock = threading.Event(), threading.Event(), threading.Lock()
         failures: list[BaseException] = []
 
@@ -311,7 +317,6 @@ class Program:
 
         highs.cbMipInterrupt.subscribe(lambda event: look(event, False))
         highs.cbMipImprovingSolution.subscribe(lambda event: look(event, True))
-        self.set_options(mip_rel_gap=gap, threads=threads)
         worker = threading.Thread(target=work, name="ucgap-highs")
         worker.start()
         try:
@@ -326,13 +331,11 @@ class Program:
             raise failures[0]
         if worker.is_alive():
             return state
-        return self._finish_mip(state)
+        return self._finish_mip(highs, state)
 
-    def _finish_mip(self, state: MipSolution) -> MipSolution:
-        highs = self._highs
+    def _finish_mip(self, highs: highspy.Highs, state: MipSolution) -> MipSolution:
         highs.cbMipInterrupt.clear()
         highs.cbMipImprovingSolution.clear()
-        self.set_options(threads=0)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in _INFEASIBLE:
             return MipSolution(bound=math.inf, finished=True)

@@ -22,7 +22,7 @@ from .highs import LpSolution, Program
 
 class PyomoProgram(Program):
     @garbage_collection_paused()
-    def __init__(self, model: Any, run: Run, **options: Any) -> None:
+    def __init__(self, model: Any, run: Run, takes_objective: bool = True, **options: Any) -> None:
         super().__init__(run, **options)
         self._column: dict[int, int] = {}
         self._row: dict[int, int] = {}
@@ -30,8 +30,9 @@ class PyomoProgram(Program):
         self.lower = self.upper = np.zeros(0)  # the bounds that the model gives each column
         self.add_variables(model.component_data_objects(pyo.Var))
         self.add_constraints(model.component_data_objects(pyo.Constraint, active=True))
-        for objective in model.component_data_objects(pyo.Objective, active=True):
-            self.minimise(objective.expr)
+        if takes_objective:
+            for objective in model.component_data_objects(pyo.Objective, active=True):
+                self.minimise(objective.expr)
 
     def add_variables(self, variables: Iterable[Any]) -> None:
         """Every variable starts continuous; `set_integer(self.integers)` makes the MILP."""
@@ -89,16 +90,20 @@ class PyomoProgram(Program):
         ):
             return solution
         self.set_integer(integers)
-        search = self.solve_mip(gap=0.0)
+        try:
+            search = self.solve_mip(gap=0.0)
+        finally:  # a stopped run may still ask for an LP
+            self.set_integer(integers, False)
         if not search.finished:
             raise Stopped
-        self.set_integer(integers, False)
         if search.values is None:
             return None
         whole = search.values[integers].round()
         self.set_column_bounds(integers, whole, whole)
-        solution = self.solve_lp()
-        self.set_column_bounds(integers, self.lower[integers], self.upper[integers])
+        try:
+            solution = self.solve_lp()
+        finally:
+            self.set_column_bounds(integers, self.lower[integers], self.upper[integers])
         return solution and replace(solution, objective=min(solution.objective, search.bound))
 
     def dual(self, solution: LpSolution, constraints: Any, key: Any) -> float:

@@ -1,6 +1,10 @@
 """The behaviour of HiGHS that ucgap relies on."""
 
+import threading
+
+import highspy
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from scipy import sparse
 
@@ -9,6 +13,7 @@ from support.cases import small
 from support.generate import random_case
 from ucgap.models.runs.run import Run, Stopped
 from ucgap.models.solvers.highs import Program, SolverError
+from ucgap.models.solvers.pyomo_program import PyomoProgram
 
 
 def covering(run=None):
@@ -53,6 +58,35 @@ def test_an_interrupted_run_starts_no_solve():
     run.interrupted = True
     with pytest.raises(Stopped):
         program.solve_lp()
+
+
+def test_an_lp_can_be_solved_while_a_stopped_search_is_still_at_work(monkeypatch):
+    run = Run(small("islands"))
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(2), domain=pyo.Integers, bounds=(0, 10))
+    model.cover = pyo.Constraint(expr=2 * model.x[0] + 3 * model.x[1] >= 7)
+    model.cost = pyo.Objective(expr=3 * model.x[0] + 4 * model.x[1])
+    program = PyomoProgram(model, run)
+    may_end = threading.Event()
+    searching = []
+    run_highs = highspy.Highs.run
+
+    def stuck_if_a_search(highs):
+        assert highs not in searching
+        if threading.current_thread().name == "ucgap-highs":
+            searching.append(highs)
+            run.interrupted = True
+            return may_end.wait()
+        return run_highs(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", stuck_if_a_search)
+    try:
+        with pytest.raises(Stopped):
+            program.solve_with_integers(program.integers)
+        with run.grace():
+            assert program.solve_lp().objective == pytest.approx(28 / 3)
+    finally:
+        may_end.set()
 
 
 @pytest.mark.slow
