@@ -7,6 +7,7 @@ from .tables.sheet import Grid
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
 _LATEX |= {character: "\\" + character for character in "&%$#_{}"} | {"*": "{*}"}
+_LATEX["†"] = r"\dag{}"
 
 
 def _markdown_text(cell: object) -> str:

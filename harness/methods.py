@@ -7,7 +7,7 @@ from math import inf
 
 from ..decomposition.dual.rule import Rule
 from ..decomposition.rules.admm import Admm
-from ..decomposition.rules.departures import OURS, Augmented, with_growing_penalty
+from ..decomposition.rules.departures import OURS, Augmented, Departures
 from ..decomposition.rules.level import Level
 from ..decomposition.rules.published import Published
 from ..decomposition.rules.subgradient import Classical, Polyak, Volume
@@ -128,28 +128,28 @@ def _repair_and_improve(parts: Parts, starts: list[Commitment]) -> None:
             descents.improve()
 
 
+def _published(options: Options) -> Rule:
+    return Published(options.penalty, options.epsilon, sign=-1 if options.misprinted_sign else 1)
+
+
 def _alr(options: Options) -> Rule:
-    """A `penalty` gives the method as published, with that c."""
-    c, epsilon, sign = options.penalty or 0.0, options.epsilon, -1 if options.misprinted_sign else 1
-    growth = options.penalty_growth
-    if c:
-        return (
-            with_growing_penalty(growth, c=c, epsilon=epsilon, sign=sign)
-            if growth
-            else Published(c, epsilon, sign)
-        )
-    ours = Augmented(epsilon=epsilon, sign=sign)
-    return (
-        replace(ours, departures=replace(OURS, growth=growth), quickening=inf) if growth else ours
-    )
+    """Our variant. A `penalty` takes out its departures, but for a growth that is asked for."""
+    if options.is_as_published("alr"):
+        return _published(options)
+    departures = Departures() if options.penalty else OURS
+    if options.penalty_growth:
+        departures = replace(departures, growth=options.penalty_growth, quickening=inf)
+    sign = -1 if options.misprinted_sign else 1
+    return Augmented(options.penalty, options.epsilon, sign, departures=departures)
 
 
 def _admm(options: Options) -> Rule:
     growth = options.penalty_growth or Admm.departures.growth
-    return Admm(options.penalty or 0.0, departures=replace(Admm.departures, growth=growth))
+    return Admm(options.penalty, departures=replace(Admm.departures, growth=growth))
 
 
 RULES: dict[str, Callable[[Options], Rule]] = {
+    "published": _published,
     "alr": _alr,
     "lr": lambda _: Classical(),
     "polyak": lambda _: Polyak(),

@@ -47,16 +47,19 @@ class Keywords(TypedDict, total=False):
     tolerance: float | None
     """The violation, as a share of a row's size, that ends an iteration. 0.005 by default."""
     max_iterations: int | None
-    """The most passes of an iteration. 200 by default, or as many as `max_sweeps` allows."""
+    """The most passes of an iteration. 200 by default, or as many as `max_sweeps` allows.
+
+    By default, `published` goes on to 1,000 while it has no schedule.
+    """
     max_sweeps: int | None
     """The most solves of all subproblems in an iteration: a budget that is equal for all."""
     multiplier_rule: "Callable[[Iterate], ArrayLike] | None"
     """A function that takes the place of Step 4. See also `Rule`."""
     penalty: float | None
-    """For `alr`: the paper's c in $/MW²h. It gives the method as published."""
+    """For `published`: the paper's c in $/MW²h. It turns `alr` into `published`."""
     penalty_growth: float | None
     """For `alr`: the factor on c at each step."""
     epsilon: float | None
-    """For `alr`: the paper's ε, in MW²h/$."""
+    """For `published` and `alr`: the paper's ε, in MW²h/$."""
     misprinted_sign: bool | None
-    """For `alr`: subtract the penalty, as the paper prints it."""
+    """For `published` and `alr`: subtract the penalty, as the paper prints it."""

@@ -1,13 +1,13 @@
 """One pass of the iteration, as a user or a multiplier rule sees it."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.common.arrays import Array, RowValues
-from ...models.common.errors import InputError
+from ...models.common.errors import InputError, suggestion
 from ...models.common.frames import by_period
 from ..relaxation.by_row import ByRow, Multipliers
 from ..relaxation.responses import Responses
@@ -95,6 +95,27 @@ class Iterate:
     def output_mw(self) -> "pd.DataFrame":
         """What each unit chose to make, in the same shape."""
         return self._by_unit(self._responses.output)
+
+    def subproblem(self, unit: str) -> Any:
+        """The Pyomo model that `unit` answered in this pass: eq. 12, with its multipliers.
+
+        `model.objective` is `model.unit.cost` plus the terms `energy`, `reserve`, `lines`,
+        `emissions`, `penalty` and `proximal` of each period. It is a copy that is yours to change.
+
+        Args:
+            unit: The unit's name.
+        """
+        from ..subproblem.pyomo_objective import set_parameters, subproblem_model
+
+        problem = self._relaxation.problem
+        names = [own.name for own in problem.case.units]
+        if unit not in names:
+            hint = suggestion(str(unit), names)
+            raise InputError(f"{problem.case.name}: there is no unit '{unit}'{hint}")
+        index = names.index(unit)
+        model = subproblem_model(problem, index)
+        set_parameters(model, problem, index, *self._responses.asked[index])
+        return model
 
     def _by_unit(self, values: Array) -> "pd.DataFrame":
         names = [unit.name for unit in self._relaxation.problem.case.units]

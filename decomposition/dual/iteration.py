@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import count
 from math import inf
 
 from ...models.common.arrays import Commitment
+from ...models.runs.run import Run
 from ..relaxation.by_row import Multipliers
 from .function import DualFunction
 from .iterate import Iterate
@@ -16,6 +18,12 @@ class Stopping:
     tolerance: float = 5e-3  # of each constraint's size
     most_steps: int = 200
     most_sweeps: float = inf
+    most_steps_without_a_schedule: int = 0  # if this is higher, it goes on to its first schedule
+
+    def allows(self, step: int, run: Run, sweeps_in_a_step: int) -> bool:
+        is_waiting = run.schedule is None and step <= self.most_steps_without_a_schedule
+        is_affordable = run.sweeps + sweeps_in_a_step <= self.most_sweeps + 1e-9
+        return is_affordable and (step <= self.most_steps or is_waiting)
 
 
 def iterations(
@@ -33,8 +41,8 @@ def iterations(
     multipliers = start
     rule._prepare(dual)
 
-    for number in range(1, stopping.most_steps + 1):
-        if dual.run.sweeps + rule._sweeps_in_a_step > stopping.most_sweeps + 1e-9:
+    for number in count(1):
+        if not stopping.allows(number, dual.run, rule._sweeps_in_a_step):
             return
 
         # Step 2: let each unit find its best schedule at these multipliers (eq. 12).

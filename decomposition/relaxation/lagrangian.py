@@ -177,9 +177,17 @@ class Relaxation:
         )
         product = np.tile(prices[layout.product], (len(energy), 1, 1))
         product += prices[layout.held] if len(layout.held) else 0
-        reserve, rate = prices[layout.reserve], -prices[layout.rate]
         return Signal(
-            energy, reserve, product, weight, np.zeros(len(energy)), on, start, stop, rate
+            energy=energy,
+            reserve=prices[layout.reserve],
+            product=product,
+            weight=weight,
+            proximal_weight=np.zeros(len(energy)),
+            on=on,
+            start=start,
+            stop=stop,
+            rate=-prices[layout.rate],
+            at_reference=prices[layout.injection[problem.network.topology.reference_buses]],
         )
 
     def continuous_profit(self, multipliers: Multipliers) -> Amounts:

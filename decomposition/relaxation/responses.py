@@ -35,6 +35,8 @@ class Signal(NamedTuple):
     start: Array
     stop: Array
     rate: Array  # by unit, metered quantity and period: the weights on the last of its curves
+    # By island and period: `energy` at the reference bus, where no line's multiplier adds to it.
+    at_reference: Array
 
     def is_alike(self, other: Indices) -> Flags:
         """Whether each unit hears just what unit `other[i]` does."""
@@ -42,6 +44,32 @@ class Signal(NamedTuple):
         for prices in (self.energy, self.on, self.start, self.stop, self.product, self.rate):
             is_alike &= (prices == prices[other]).reshape(len(other), -1).all(axis=1)
         return np.asarray(is_alike)
+
+
+class Augmentation(NamedTuple):
+    """What eq. 12 adds to a unit's priced cost: c P (Σ Pᵏ − P_D) + (P − Pᵏ)² / 2ε."""
+
+    c: float
+    surplus: UnitMw  # Σ Pᵏ − P_D, on each unit's island
+    one_over_epsilon: ByUnit
+    last_output: UnitMw  # Pᵏ
+
+    def added_to(self, signal: Signal) -> Signal:
+        """But for a constant, these terms are a change in the price of energy and a square of P."""
+        probability = signal.weight[0]
+        premium = np.outer(self.one_over_epsilon, probability) * self.last_output
+        energy = signal.energy - self.c * probability * self.surplus + premium
+        return signal._replace(energy=energy, proximal_weight=self.one_over_epsilon)
+
+
+class Question(NamedTuple):
+    """All that goes into the objective of a subproblem."""
+
+    signal: Signal
+    augmentation: Augmentation | None = None
+
+    def as_prices(self) -> Signal:
+        return self.augmentation.added_to(self.signal) if self.augmentation else self.signal
 
 
 @dataclass(frozen=True)
@@ -56,6 +84,7 @@ class Responses:
     cost: ByUnit
     cap_amount: Array  # by unit, cap and scenario
     rate: Array  # by unit, metered quantity and period
+    asked: tuple[Question, ...] = ()  # what each unit answered, where a subproblem gave these
 
     @classmethod
     def of(
@@ -108,12 +137,6 @@ def _top_while_regulating(problem: Problem, unit: int, held: Array) -> ByPeriod:
     regulation = held[[product.regulation for product in problem.case.reserves]]
     top = np.resize(data.regulation_max_mw, problem.periods) - data.least_mw
     return np.where((regulation > CHECKED_MW).any(axis=0), top, np.inf)
-
-
-def with_proximal_term(signal: Signal, weight: ByUnit, around: UnitMw) -> Signal:
-    """weight (P − around)² / 2 is a quadratic in P, and a premium of weight × around on each MW."""
-    premium = np.outer(weight, signal.weight[0]) * around
-    return signal._replace(energy=signal.energy + premium, proximal_weight=weight)
 
 
 def stays_on(fleet: Fleet, on: Commitment) -> Flags:

@@ -6,7 +6,7 @@ output of the others, so the penalty on the balance is exact and needs no stiff 
 Reserve, lines and caps are priced as `alr` prices them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,18 +14,15 @@ from ...models.common.arrays import Amounts
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
-from .departures import OURS, Augmented, Departures
+from .departures import Augmented, Departures
 
-_IN_TURN = replace(OURS, growth=1.04, inequality_penalty=0.25, release=0.2, persistence=1.17)
+_IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=1.17, scales_steps=True)
 
 
 @dataclass
 class Admm(Augmented):
-    first_penalty: float = 0.3
     departures: Departures = _IN_TURN
-    quickening: float = np.inf
-    step_share: float = 1.0
-    most_urgency: float = 100.0
+    longest_step: float = 100.0
     most_turns: int = 32  # past so many units, several answer at once: some quality for time
 
     def _prepare(self, dual: DualFunction) -> None:
@@ -37,5 +34,5 @@ class Admm(Augmented):
         count = len(self._last.on)
         for units in np.array_split(self._chance.permutation(count), min(count, self.most_turns)):
             # For one unit, the penalty's linear part plus a proximal term of c is the penalty.
-            self._take_turn(np.sort(units), multipliers, np.full(count, len(units)))
+            self._ask(np.sort(units), multipliers, np.full(count, len(units)))
         return self._last, self._move_others(multipliers, 1.0)

@@ -1,55 +1,61 @@
-"""What the paper leaves open: ε, and the supply that is no unit's, which its system lacks."""
+"""What the paper leaves open: c on other systems, ε, and the supply that is no unit's."""
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array
+from ...models.common.arrays import Array
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
+from ..relaxation.lagrangian import Relaxation
 
-# 1/ε for a unit of average size, as a multiple of c N. Below 3/4, linear costs make it unstable.
-PROXIMAL_FACTOR = 1.2
+# The authors' c = 0.009 is this many times their system's typical price over its peak demand.
+AUTHORS_PENALTY = 1.19
+# 1/ε as a multiple of c N. Below 3/4, linear costs make the iteration unstable. docs/paper.md
+# says how this multiple was chosen, and how the result depends on it.
+STIFFNESS = 2.0
+# The paper iterates until Step 3 is met. Past the usual limit, we go on while there is no schedule.
+MOST_STEPS = 1000
 
 
-class OpenChoices:
-    def __init__(self, dual: DualFunction, epsilon: float | None) -> None:
-        problem, continuous = dual.problem, dual.relaxation.continuous
-        self._relaxation, self._epsilon = dual.relaxation, epsilon
-        self.continuous = dual.relaxation.best_continuous(dual.best.multipliers)
-        self.unit_size, room = (
-            problem.fleet.capacity + 1e-9,
-            continuous.upper - continuous.lower + 1e-9,
-        )
-        self.size = np.where(
-            continuous.is_last_resort, np.minimum(room, self.unit_size.mean()), room
-        )
+def scaled_penalty(relaxation: Relaxation) -> float:
+    """c in $/MW²h. It has three digits, so that it can be typed in again as the option."""
+    c = AUTHORS_PENALTY * relaxation.natural_step / relaxation.problem.hours
+    return float(f"{c:.3g}")
+
+
+class OtherSupply:
+    """The resources, such as wind, and the priced shortfalls. Each moves as a unit does."""
+
+    def __init__(self, dual: DualFunction) -> None:
+        problem = dual.problem
+        continuous = dual.relaxation.continuous
+        self._relaxation = dual.relaxation
+        self.amounts = dual.relaxation.best_continuous(dual.best.multipliers)
+        room = continuous.upper - continuous.lower + 1e-9
+        mean_unit = (problem.fleet.capacity + 1e-9).mean()
+        self.size = np.where(continuous.is_last_resort, np.minimum(room, mean_unit), room)
         # An amount that no row counts, such as a store's level, needs no proximal term.
-        self._weight = problem.probability[continuous.period] * (
-            np.diff(continuous.activity.indptr) > 0
-        )
-        self.moving_size = room @ (self._weight * ~continuous.is_last_resort) / problem.horizon
+        is_counted = np.diff(continuous.activity.indptr) > 0
+        self._weight = problem.probability[continuous.period] * is_counted
+        # In a mean period: how many can move in the ordinary course, and how far in all.
+        is_ordinary = self._weight * ~continuous.is_last_resort
+        self.count = float((continuous.upper > continuous.lower) @ is_ordinary / problem.horizon)
+        self.room = float(room @ is_ordinary / problem.horizon)
 
-    def one_over_epsilon(self, c: float, size: Array | None = None) -> Array:
-        """Unless ε is given, it falls with size, so that large and small move as readily."""
-        size = self.unit_size if size is None else size
-        if self._epsilon:
-            return np.full(len(size), self._relaxation.problem.hours / self._epsilon)
-        return np.asarray(PROXIMAL_FACTOR * c * (self.unit_size.sum() + self.moving_size) / size)
-
-    def move_continuous(
-        self, multipliers: Multipliers, c: float, weight: Array | None = None
-    ) -> Amounts:
-        """Each answers the prices under a proximal term, as a unit does."""
-        relaxation, before, limits = self._relaxation, self.continuous, self._relaxation.continuous
-        weight = (self.one_over_epsilon(c, self.size) if weight is None else weight) * self._weight
-        profit, tied = relaxation.continuous_profit(multipliers), relaxation.tied.variables
+    def move(self, multipliers: Multipliers, one_over_epsilon: Array) -> None:
+        """Answer the prices, under a proximal term."""
+        relaxation = self._relaxation
+        limits = relaxation.continuous
+        before = self.amounts
+        weight = one_over_epsilon * self._weight
+        profit = relaxation.continuous_profit(multipliers)
         moved = before + profit / np.where(weight > 0, weight, 1e-9)
-        self.continuous = moved.clip(limits.lower, limits.upper)
+        self.amounts = moved.clip(limits.lower, limits.upper)
+        tied = relaxation.tied.variables
         if len(tied):
             # A resource with rows of its own goes toward its best answer, as far as that pays.
             way = relaxation.tied.best(profit[tied]) - before[tied]
             owner = relaxation.problem.supply.owner[tied]
-            gain, bend = (
-                np.bincount(owner, x) for x in (profit[tied] * way, weight[tied] * way**2)
-            )
-            self.continuous[tied] = before[tied] + (gain / (bend + 1e-12)).clip(0, 1)[owner] * way
-        return self.continuous
+            gain = np.bincount(owner, profit[tied] * way)
+            bend = np.bincount(owner, weight[tied] * way**2)
+            share = (gain / (bend + 1e-12)).clip(0, 1)
+            self.amounts[tied] = before[tied] + share[owner] * way

@@ -8,65 +8,92 @@ unit near them. Eq. 12 is then one unit's part:
               + c P (Σ Pᵏ − P_D)                                     the linearised penalty
               + (P − Pᵏ)² / 2ε                                       the proximal term
 
-The paper prints the penalty with a minus sign, against its own eq. A.1.
+The paper prints the penalty with a minus sign, against its own eq. A.1. It also sets each P from λ
+alone and then chooses only the commitment. That finds no schedule, so we minimise over P too.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, ByUnit, RowValues, Violations
+from ...models.common.arrays import Amounts, Array, RowValues, UnitMw
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import Rule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses, with_proximal_term
-from .open_choices import OpenChoices
+from ..relaxation.responses import Augmentation, Responses
+from .open_choices import STIFFNESS, OtherSupply, scaled_penalty
 
 
 @dataclass
 class Published(Rule):
-    c: float  # in $/MW²h
-    epsilon: float | None = None  # in MW²h/$. The paper gives no value; see `OpenChoices`
+    c: float | None = None  # in $/MW²h; by default the authors', scaled to the case
+    epsilon: float | None = None  # in MW²h/$; by default 1 / (stiffness × c N)
     sign: int = 1  # of the penalty; −1 is as printed
+    stiffness: float = STIFFNESS
 
-    _lists_every_row, _sweeps_in_a_step = False, 2
+    _lists_every_row = False
+    _sweeps_in_a_step = 2
 
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
-        self._c, self._open = self.c * dual.problem.hours, OpenChoices(dual, self.epsilon)
+        self._c = (self.c or scaled_penalty(dual.relaxation)) * dual.problem.hours
         self._last = dual.best.responses  # Iᵏ and Pᵏ
+        self._others = OtherSupply(dual)  # such as wind and stores, which the paper lacks
 
     def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
-        """Step 2."""
-        penalised = self._penalised(multipliers)
-        signal = self._relaxation.signal(penalised)  # λ, μ, γ and ν, as each unit sees them
-        signal = with_proximal_term(signal, self._one_over_epsilon(), around=self._last.output)
-        _, self._last = self._dual.subproblems.solve(signal)  # eq. 12, subject to eqs. 4-6
-        return self._last, self._open.move_continuous(penalised, self._c)
-
-    def _penalised(self, multipliers: Multipliers) -> Multipliers:
-        """Eq. 10: in its term c P (Σ Pᵏ − P_D), the penalty only shifts λ by c (P_D − Σ Pᵏ)."""
-        relaxation = self._relaxation
-        missed = relaxation.violation(relaxation.activity(self._last, self._open.continuous))
-        shift = self.sign * self._c * self._is_penalised() * self._row_weight() * missed
-        return relaxation.projected(multipliers.on(relaxation) + shift)
+        """Step 2: eq. 12 for each unit, subject to eqs. 4-6."""
+        signal = self._relaxation.signal(multipliers)  # λ, μ, γ and ν, as each unit sees them
+        sizes = self._dual.problem.fleet.capacity + 1e-9
+        augmentation = self._augmentation(self._one_over_epsilon(sizes))
+        self._others.move(self._penalised(multipliers), self._one_over_epsilon(self._others.size))
+        _, self._last = self._dual.subproblems.solve(signal, augmentation)
+        return self._last, self._others.amounts
 
     def step(self, state: Iterate) -> RowValues:
         """Step 4: a subgradient step. By the authors' reply, its length is c too."""
-        weight = self._row_weight()
-        return np.asarray(state.multipliers + self._c * weight * self._direction(state.violation))
+        # The weight is 1 for a row of one period. A cap is taken for each period of its window.
+        weight = self._relaxation.step_weight
+        return np.asarray(state.multipliers + self._c * weight * state.violation)
 
-    def _one_over_epsilon(self) -> ByUnit:
-        return self._open.one_over_epsilon(self._c)
+    @property
+    def present_c(self) -> float:
+        return self._c / self._dual.problem.hours
 
-    def _is_penalised(self) -> Array:
-        """Only the balance, eq. 2, which is the one equality."""
-        return np.where(self._relaxation.is_equality, 1.0, 0.0)
+    @property
+    def present_epsilon(self) -> float:
+        return self._dual.problem.hours / float(self._one_over_epsilon(np.ones(1))[0])
 
-    def _direction(self, violation: Violations) -> Violations:
-        return violation
+    def _one_over_epsilon(self, sizes: Array) -> Array:
+        """One ε for all, whatever their sizes."""
+        problem = self._dual.problem
+        if self.epsilon:
+            return np.full(len(sizes), problem.hours / self.epsilon)
+        count = len(problem.fleet) + self._others.count
+        return np.full(len(sizes), self.stiffness * self._c * count)
 
-    def _row_weight(self) -> RowValues:
-        """1 for a row of one period. A cap is taken for each period of its window."""
-        return np.asarray(self._relaxation.step_weight)
+    def _augmentation(self, one_over_epsilon: Array) -> Augmentation:
+        return Augmentation(
+            c=self.sign * self._c,
+            surplus=self._surplus(),
+            one_over_epsilon=one_over_epsilon,
+            last_output=self._last.output,
+        )
+
+    def _shortfall(self) -> RowValues:
+        """P_D − Σ Pᵏ on each row of the balance, which is the one equality, and 0 on the others."""
+        relaxation = self._relaxation
+        missed = relaxation.violation(relaxation.activity(self._last, self._others.amounts))
+        return np.where(relaxation.is_equality, relaxation.step_weight * missed, 0.0)
+
+    def _surplus(self) -> UnitMw:
+        """Σ Pᵏ − P_D, as each unit sees it on its own island."""
+        problem = self._dual.problem
+        by_island = -self._shortfall()[self._relaxation.is_equality].reshape(-1, problem.periods)
+        return np.asarray(by_island[problem.network.island[problem.unit_bus]])
+
+    def _penalised(self, multipliers: Multipliers) -> Multipliers:
+        """The term c P (Σ Pᵏ − P_D) acts as a shift of λ by c (P_D − Σ Pᵏ)."""
+        relaxation = self._relaxation
+        shift = self.sign * self._c * self._shortfall()
+        return relaxation.projected(multipliers.on(relaxation) + shift)

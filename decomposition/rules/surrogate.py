@@ -15,7 +15,7 @@ from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import Rule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses
+from ..relaxation.responses import Question, Responses
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Surrogate(Rule):
         relaxation, self._multipliers = self._relaxation, multipliers
         for group in self._groups:
             before, signal = self._last, relaxation.signal(self._multipliers)
-            self._last = self._dual.subproblems.revise(before, signal, group)
+            self._last = self._dual.subproblems.revise(before, Question(signal), group)
             self._continuous = relaxation.best_continuous(self._multipliers)
             # The surrogate optimality condition: only a better answer gives a direction of ascent.
             if group is not self._groups[-1] and (self._last.output != before.output).any():

@@ -2,15 +2,19 @@
 
 import copy
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.common.display import counted, money
+from ..dispatch.array_dispatch import ArrayDispatch
 from ..dispatch.own_schedules import OwnSchedules
+from ..dispatch.scenarios import ScenarioDispatch
 from ..dual.iterate import Iterate
 from ..dual.iteration import iterations
 from ..dual.rule import Rule, WithStep
+from ..rules.open_choices import MOST_STEPS
 from ..rules.published import Published
 from .parts import Parts
 
@@ -35,12 +39,13 @@ def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Ite
     ):
         dual.relaxation.add_limits()
     start = dual.best.multipliers
+    stopping = settings.stopping
     if own is None:
-        yield from iterations(stepping, dual, start, lambda _: True, settings.stopping)
-    else:
-        yield from iterations(
-            stepping, dual, start, own.can_be_served, settings.stopping, own.consider
-        )
+        yield from iterations(stepping, dual, start, lambda _: True, stopping)
+        return
+    if type(rule) is Published and not settings.has_set_steps:
+        stopping = replace(stopping, most_steps_without_a_schedule=MOST_STEPS)
+    yield from iterations(stepping, dual, start, own.can_be_served, stopping, own.consider)
 
 
 def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
@@ -55,7 +60,7 @@ def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
             if run.cost < least_cost:
                 least_cost, details["own_step"] = run.cost, state.number
             if isinstance(rule, Published):
-                details["last_penalty"] = rule._c / parts.dual.problem.hours
+                details["last_penalty"] = rule.present_c
                 details.setdefault("first_penalty", details["last_penalty"])
             last = [state._responses.on]
             closest = (
@@ -67,6 +72,8 @@ def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
                 break
     finally:
         _report(parts)
+        if type(rule) is Published and account.iterations:
+            _report_choices(rule, parts)
     return [*([] if own.best is None else [own.best]), *last, closest[1]]
 
 
@@ -115,3 +122,16 @@ def _report(parts: Parts) -> None:
         details["cost_before_repair"] = details["cost_after_repair"] = run.cost
         details["cost_after_improvement"], details["repair_moves"] = run.cost, 0
         run.notes.append(f"Its own schedule is that of step {details['own_step'] or 1}.")
+
+
+def _report_choices(rule: Published, parts: Parts) -> None:
+    """What the paper leaves open, and who solved its two kinds of problem."""
+    settings = parts.settings
+    parts.account.details["epsilon"] = rule.present_epsilon
+    solver = "as a Pyomo model" if settings.in_pyomo else "by the dynamic program"
+    is_in_arrays = isinstance(parts.dispatch, ArrayDispatch | ScenarioDispatch)
+    lp = "its fast form, in arrays" if is_in_arrays else "the paper's LP, in Pyomo"
+    parts.dual.run.notes.append(
+        f"It ran with c = {rule.present_c:.3g} $/MW²h and ε = {rule.present_epsilon:.3g} MW²h/$. "
+        f"Each unit's eq. 12 was solved {solver}, and the dispatch by {lp}."
+    )

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property, partial, reduce
 from itertools import chain
 
@@ -19,15 +18,12 @@ from ..heuristics.rounding import quantiles, rounded, undecided
 from ..master.column_generation import ColumnGeneration
 from ..master.separation import Separation
 from ..relaxation.by_row import Multipliers
-from ..rules.departures import with_growing_penalty
+from ..rules.departures import Restarting
 from .annealing import Annealing
 from .exact_prices import exact_dual, report_prices, why_not_exact
 from .partner import Partner
 from .parts import Parts
 
-# Here the iteration only gives a start to repair. With a growing c and no other departure it ends a
-# little short of reserve, and such starts lead to cheaper schedules than those of `alr`.
-_RESTARTING = with_growing_penalty(1.05, first_penalty=0.2)
 _NOISE = 0.3  # the most that a quantile moves, as a share of the way to the next
 
 
@@ -150,9 +146,7 @@ class Recovery:
 
     def _iterated(self, start: Multipliers) -> Commitment:
         own, stopping = self.parts.own_schedules(), Stopping()
-        for state in iterations(
-            replace(_RESTARTING), self.parts.dual, start, own.can_be_served, stopping
-        ):
+        for state in iterations(Restarting(), self.parts.dual, start, own.can_be_served, stopping):
             if state.worst_violation <= stopping.tolerance:
                 break
         return state._responses.on

@@ -49,6 +49,7 @@ class Settings:
     solver: str = "highs"
     start_multipliers: Mapping[str, Any] = field(default_factory=dict)
     stopping: Stopping = Stopping()
+    has_set_steps: bool = False  # whether the user gave the most steps
     own_step: Callable[..., Any] | None = None
     polish: Polish | None = Polish()
     # The dual pauses for a first schedule, which often proves the gap. The fine one is sharp enough
@@ -83,6 +84,7 @@ class Settings:
             stopping=Stopping(
                 options.tolerance, options.max_iterations, options.max_sweeps or np.inf
             ),
+            has_set_steps=options.limits_iterations,
             own_step=options.multiplier_rule,
             polish=polish if options.polish else None,
             first_dual=usual.first_dual._replace(tolerance=fine.tolerance),

@@ -1,16 +1,25 @@
-"""One unit's subproblem as its Pyomo block plus prices: the readable counterpart of the DP."""
+"""One unit's subproblem, solved as its Pyomo model: the readable counterpart of the DP.
+
+HiGHS takes no integer program with a quadratic objective. So each square of P stands on tangents,
+and more are added at the answer until it is exact.
+"""
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+from pyomo.environ import value
+from pyomo.repn import generate_standard_repn
 
 from ...models.blocks.running_cost import add_tangent
-from ...models.blocks.unit import build_unit, by_period, cell, cells, dispatches
+from ...models.blocks.unit import by_period, cell, cells, dispatches
 from ...models.common.arrays import Array, ByPeriod, Commitment
 from ...models.problem.problem import Problem
 from ...models.runs.run import Run
 from ...models.solvers.pyomo_program import PyomoProgram
 from ...models.solvers.system_program import provision_columns
-from ..relaxation.responses import Signal
+from ..relaxation.responses import Augmentation, Signal
+from .pyomo_objective import set_parameters, subproblem_model
 
 # Tangents are added until none lies further below the squared share of the span than this.
 _SQUARE_ERROR = 3e-7
@@ -20,58 +29,85 @@ class PyomoUnit:
     """Its provision of reserve products is exact, where the DP relaxes the ramp rule."""
 
     def __init__(self, problem: Problem, unit: int, run: Run) -> None:
-        self._unit, self._limits, self._problem = unit, problem.fleet.limits[unit], problem
-        block = self._block = pyo.ConcreteModel()
-        self.has_user_constraint = build_unit(block, problem, unit, accuracy=1e-3, squared=True)
-        program = self._program = PyomoProgram(block, run)
+        self._unit = unit
+        self._limits = problem.fleet.limits[unit]
+        self._problem = problem
+        self.model = subproblem_model(problem, unit)
+        self.has_user_constraint = self.model.has_user_constraint
+        block = self.model.unit
+        program = self._program = PyomoProgram(self.model, run, takes_objective=False)
+        program.stop_polling()
         self._on = program.columns_of(block.on.values())
         self._above = program.columns_of(by_period(block, "above"))
         is_squared = hasattr(dispatches(block)[0], "square")
         self._square = program.columns_of(by_period(block, "square") if is_squared else ())
         self._held = provision_columns(program, block, problem)
-        self._cost = program.linear_form([block.cost])
-        self._output = program.linear_form(by_period(block, "output"))
-        self._reserve = program.linear_form(
-            at.available[t] - at.output[t] for at, t in cells(block)
-        )
-        self._switches = [
-            program.linear_form(v.values()) for v in (block.on, block.start, block.stop)
-        ]
         curves = range(1, problem.fleet.base.shape[1])
-        self._rates = program.linear_form(at.amount[k, t] for k in curves for at, t in cells(block))
+        priced = [
+            block.cost,
+            *by_period(block, "output"),
+            *(at.available[t] - at.output[t] for at, t in cells(block)),
+            *(at.amount[k, t] for k in curves for at, t in cells(block)),
+            *block.on.values(),
+            *block.start.values(),
+            *block.stop.values(),
+        ]
+        matrix, self._constants = program.linear_form(priced)
+        self._by_column = matrix.T.tocsr()
         self.held = np.zeros(self._held.shape[:2])  # of its last response
 
-    def _set_prices(self, signal: Signal) -> Array:
-        """Make eq. 12 the objective. Returns the weight of each period's square."""
-        priced = [
-            (np.ones(1), self._cost),
-            (-signal.energy[self._unit], self._output),
-            (-signal.reserve, self._reserve),
-            (np.append(signal.weight[1:], signal.rate[self._unit]), self._rates),
-            *zip(
-                (-paid[self._unit] for paid in (signal.on, signal.start, signal.stop)),
-                self._switches,
-                strict=True,
-            ),
-        ]
-        costs = np.sum([price @ matrix for price, (matrix, _) in priced], axis=0)
+    @cached_property
+    def _terms(self) -> Any:
+        """The objective multiplied out, with each factor still an expression in the parameters."""
+        return generate_standard_repn(self.model.objective.expr, compute_values=False)
+
+    def costs_of_objective(self, signal: Signal, augmentation: Augmentation | None) -> Array:
+        """The model's objective as a cost for each column. Its constant changes no answer."""
+        program = self._program
+        set_parameters(self.model, self._problem, self._unit, signal, augmentation)
+        terms = self._terms
+        costs = np.zeros(program.columns)
+        costs[program.columns_of(terms.linear_vars)] = [value(own) for own in terms.linear_coefs]
+        squared = np.zeros(self._problem.periods)
+        for (output, _), factor in zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True):
+            squared[output.index() - 1] = value(factor)
+        # P² = (p_min I + above)², in which I² = I, and `square` stands for (above / span)².
+        p_min = self._limits["p_min"]
+        costs[self._on] += self._problem.split(squared).sum(axis=0) * p_min**2
+        costs[self._above] += 2 * squared * p_min
+        costs[self._square] += squared[: len(self._square)] * self._limits["span"] ** 2
+        return costs
+
+    def costs_at_prices(self, signal: Signal) -> tuple[Array, float]:
+        """The same and the constant for the plain subproblem, by a much faster short cut."""
+        unit = self._unit
+        paid = (signal.on[unit], signal.start[unit], signal.stop[unit])
+        on_rates = np.append(signal.weight[1:], signal.rate[unit])
+        prices = np.concatenate(
+            [[1.0], -signal.energy[unit], -signal.reserve, on_rates, -np.concatenate(paid)]
+        )
+        costs = self._by_column @ prices
         product, period, _ = np.nonzero(self._held >= 0)
         costs[self._held[self._held >= 0]] -= signal.product[self._unit, product, period]
-        half, p_min = (
-            signal.proximal_weight[self._unit] / 2 * signal.weight[0],
-            self._limits["p_min"],
-        )
-        costs[self._on] += self._problem.split(half).sum(axis=0) * p_min**2
-        costs[self._above] += 2 * half * p_min
-        costs[self._square] += half[: len(self._square)] * self._limits["span"] ** 2
-        self._program.set_costs(np.arange(len(costs)), costs)
-        self._program.set_offset(sum(float(price @ constant) for price, (_, constant) in priced))
-        return np.asarray(costs[self._square])
+        return costs, float(prices @ self._constants)
 
-    def solve(self, signal: Signal) -> tuple[float, Commitment, ByPeriod]:
-        """A lower bound on the least priced cost that is tight, and a response that attains it."""
-        program, span = self._program, float(self._limits["span"])
-        weight = self._set_prices(signal)
+    def solve(
+        self, signal: Signal, augmentation: Augmentation | None = None
+    ) -> tuple[float, Commitment, ByPeriod]:
+        """A tight lower bound on the least priced cost, and a response that attains it.
+
+        With an augmentation, that value leaves out the objective's constant.
+        """
+        program = self._program
+        span = float(self._limits["span"])
+        if augmentation:
+            costs = self.costs_of_objective(signal, augmentation)
+            constant = 0.0
+        else:
+            costs, constant = self.costs_at_prices(signal)
+        program.set_costs(np.arange(len(costs)), costs)
+        program.set_offset(constant)
+        weight = costs[self._square]
         while solution := program.solve_with_integers(program.integers):
             on, above = solution.values[self._on] > 0.5, solution.values[self._above].clip(0, span)
             share = (above / (span or 1))[: len(self._square)]
@@ -80,7 +116,7 @@ class PyomoUnit:
                 self.held = np.append(solution.values, 0)[self._held].sum(axis=-1)
                 return solution.objective, on, above * self._problem.spread(on)
             program.add_constraints(
-                add_tangent(*cell(self._block, t), float(share[t]), span)
+                add_tangent(*cell(self.model.unit, t), float(share[t]), span)
                 for t in np.flatnonzero(loose).tolist()
             )
         return np.inf, np.zeros(len(self._on), bool), np.zeros(len(self._above))

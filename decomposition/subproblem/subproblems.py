@@ -1,5 +1,7 @@
 """All the unit subproblems, each given to the solver that suits it."""
 
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,7 +12,7 @@ from ...models.common.errors import Refused
 from ...models.problem.identical import first_identical
 from ...models.problem.problem import Problem
 from ...models.runs.run import Infeasible, Run
-from ..relaxation.responses import Responses, Signal
+from ..relaxation.responses import Augmentation, Question, Responses, Signal
 from .plain import PlainProgram, is_plain
 from .provision import best_provision, relaxed_rules
 
@@ -44,30 +46,43 @@ class Subproblems:
         fixed = replace(self._problem, fleet=replace(self._problem.fleet, status=status))
         return Subproblems(fixed, self._run, self._all_in_pyomo)
 
-    def solve(self, signal: Signal) -> tuple[ByUnit, Responses]:
+    def solve(
+        self, signal: Signal, augmentation: Augmentation | None = None
+    ) -> tuple[ByUnit, Responses]:
         """Each unit's least priced cost, and its response. Identical units are solved once."""
+        question = Question(signal, augmentation)
+        prices = question.as_prices()
         units = np.arange(len(self.first_identical))
-        solved_as = self._solved_as(signal)
-        value, on, above = self._solve(signal, np.flatnonzero(solved_as == units))
+        solved_as = self._solved_as(prices)
+        value, on, above = self._solve(question, prices, np.flatnonzero(solved_as == units))
         self._run.sweeps += 1
-        on, above = on[solved_as], above[solved_as]
-        held = self._held(signal, on, above, solved_as)
-        return value[solved_as], Responses.of(self._problem, on, above, held, self._pyomo)
+        on = on[solved_as]
+        above = above[solved_as]
+        held = self._held(prices, on, above, solved_as)
+        responses = Responses.of(self._problem, on, above, held, self._pyomo)
+        return value[solved_as], replace(responses, asked=(question,) * len(units))
 
     def _solved_as(self, signal: Signal) -> Indices:
         """For each unit, the first one that is identical and hears the same prices."""
         first = self.first_identical
         return np.where(signal.is_alike(first), first, np.arange(len(first)))
 
-    def revise(self, responses: Responses, signal: Signal, units: Indices) -> Responses:
-        """`responses`, after `units` alone have answered the signal."""
-        _, new_on, new_above = self._solve(signal, units)
-        on, above = responses.on.copy(), responses.above.copy()
-        on[units], above[units] = new_on[units], new_above[units]
-        self._run.sweeps += len(units) / len(on)
+    def revise(self, responses: Responses, question: Question, units: Indices) -> Responses:
+        """`responses`, after `units` alone have answered the question."""
+        prices = question.as_prices()
+        on = responses.on.copy()
+        above = responses.above.copy()
         held = responses.held.copy()
-        held[units] = self._held(signal, on, above, np.arange(len(on)))[units]
-        return Responses.of(self._problem, on, above, held, self._pyomo)
+        _, new_on, new_above = self._solve(question, prices, units)
+        on[units] = new_on[units]
+        above[units] = new_above[units]
+        held[units] = self._held(prices, on, above, np.arange(len(on)))[units]
+        self._run.sweeps += len(units) / len(on)
+        asked = list(responses.asked)
+        for unit in units.tolist():
+            asked[unit] = question
+        revised = Responses.of(self._problem, on, above, held, self._pyomo)
+        return replace(revised, asked=tuple(asked))
 
     def _held(self, signal: Signal, on: Commitment, above: UnitMw, solved_as: Indices) -> Provision:
         held = best_provision(self._problem, signal, on, above)
@@ -75,16 +90,32 @@ class Subproblems:
             held[unit] = self._pyomo[solved_as[unit]].held
         return held
 
-    def _solve(self, signal: Signal, units: Indices) -> tuple[ByUnit, Commitment, UnitMw]:
+    def _solve(
+        self, question: Question, prices: Signal, units: Indices
+    ) -> tuple[ByUnit, Commitment, UnitMw]:
+        """The DP takes the question as `prices`, and a Pyomo block takes it term by term."""
         self._run.check_clock()
         in_pyomo = np.isin(units, list(self._pyomo)) if self._pyomo else np.zeros(len(units), bool)
-        value, on, above = self.dp.solve(signal, units[~in_pyomo])
-        for unit in units[in_pyomo].tolist():
-            value[unit], on[unit], above[unit] = self._pyomo[unit].solve(signal)
+        value, on, above = self.dp.solve(prices, units[~in_pyomo])
+        for unit, answer in self._answers_in_pyomo(question, units[in_pyomo].tolist()):
+            value[unit], on[unit], above[unit] = answer
         if not np.isfinite(value).all():
             name = self._problem.case.units[int(np.isfinite(value).argmin())].name
             raise Infeasible(f"Unit '{name}' has no schedule that keeps its own constraints.")
         return value, on, above
+
+    def _answers_in_pyomo(
+        self, question: Question, units: list[int]
+    ) -> Iterable[tuple[int, tuple[float, Commitment, Array]]]:
+        """Each unit has a model of its own, so the answers do not depend on the threads."""
+
+        def answer(unit: int) -> tuple[int, tuple[float, Commitment, Array]]:
+            return unit, self._pyomo[unit].solve(*question)
+
+        if self._run.threads == 1 or len(units) < 2:
+            return map(answer, units)
+        with ThreadPoolExecutor(self._run.threads) as pool:
+            return list(pool.map(answer, units))
 
     def allows(self, unit: int, on: Array) -> bool:
         """Whether a commitment that the DP accepts also keeps the user's constraints."""

@@ -26,6 +26,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
 )
 _METHOD_COLOURS = {
     "milp": "#333333",
+    "published": "#8C510A",
     "alr": BLUE,
     "lr": VERMILION,
     "bundle": GREEN,

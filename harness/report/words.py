@@ -21,7 +21,11 @@ TERMS = {
     "solver's": "It stands on the word of a MILP solver.",
     "claimed": "Stated, with no proof that could be verified.",
     "milp": "The whole problem as one mixed-integer linear program.",
-    "alr": "Augmented Lagrangian relaxation: prices steer each unit, with a penalty on imbalance.",
+    "published": (
+        "The paper's augmented Lagrangian relaxation: prices steer each unit, with a penalty on "
+        "imbalance."
+    ),
+    "alr": "Our variant of the paper's augmented Lagrangian relaxation.",
     "lr": "Lagrangian relaxation: prices alone steer each unit.",
     "duality gap": "How far the optimum is above the best bound that prices alone can give.",
     "unfinished dual": "How far a method's bound is below that best one.",

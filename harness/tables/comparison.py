@@ -77,15 +77,12 @@ class Comparison(Tabular):
         control: Result | None = None,
         options: Options | None = None,
         progress: ProgressFor = lambda _: None,
-        cases: Mapping[str, Case] | None = None,
         unit_constraints: Mapping[str, object] | None = None,
     ) -> None:
         """With `options`, it solves the plain dual itself where its entries left that open.
 
-        `cases` are those of any methods that solved a variant of `case`, and `unit_constraints`
-        those of any that had some.
+        `unit_constraints` are those of any methods that had some.
         """
-        self._cases = cases or {}
         self._options, self._progress = options, progress
         self.control = control if control and not control.stopped_by else None
         self.case, self.results, self.title = case, tuple(results), case.name
@@ -129,8 +126,9 @@ class Comparison(Tabular):
 
         def standing(result: Result) -> Standing:
             tell = self._progress(result.method) or (lambda _: None)
-            case = self._cases.get(result.method, self.case)
-            alone = standing_of(case, result, result.cost, lambda done: tell({"verified": done}))
+            alone = standing_of(
+                self.case, result, result.cost, lambda done: tell({"verified": done})
+            )
             if self._is_refuted(result):
                 return alone._replace(bound="false", verified_bound=None)
             return alone

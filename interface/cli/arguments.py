@@ -51,6 +51,12 @@ Days = Annotated[int | None, typer.Option(help="For RTS-GMLC: how many days.")]
 Solver = Annotated[
     str | None, typer.Option(metavar="NAME", help="milp, hybrid: the MILP solver; see ucgap list.")
 ]
+Subproblem = Annotated[
+    str, typer.Option(help="The solver for each unit: dp, the dynamic program, or pyomo.")
+]
+DispatchForm = Annotated[
+    str, typer.Option(help="The form of the dispatch LP: arrays, pyomo or outer-loop.")
+]
 NoPolish = Annotated[
     bool, typer.Option("--no-polish", help="End an iterative method after its own iteration.")
 ]

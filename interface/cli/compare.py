@@ -76,7 +76,7 @@ def compare(
     tables.check_outputs(out, report, (case, network, *files))
     loaded = open_case(case, network, profile, columns, start, days)
     # What a user's function prints must not spoil the JSON.
-    with terminal.live_progress() as progress_of, contextlib.redirect_stdout(sys.stderr):
+    with terminal.LiveProgress() as progress_of, contextlib.redirect_stdout(sys.stderr):
         compared = comparison.compare(loaded, entries, options, progress_of)
         compared.to_dict()  # verifies the bounds and solves the dual, while Ctrl-C still works
     tables.deliver(compared, out, report, as_json, compared._shown_gap_parts())

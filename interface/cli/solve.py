@@ -7,6 +7,7 @@ from .arguments import (
     CaseName,
     Columns,
     Days,
+    DispatchForm,
     Gap,
     Json,
     MaxSweeps,
@@ -17,6 +18,7 @@ from .arguments import (
     Solver,
     Start,
     StepH,
+    Subproblem,
     Threads,
     TimeLimit,
     WindowH,
@@ -31,7 +33,7 @@ def solve(
     case: CaseName,
     method: Annotated[
         str,
-        typer.Option(help="hybrid, branch, milp, alr, another of ucgap list, or idea.py:MyRule."),
+        typer.Option(help="hybrid, milp, published, another of ucgap list, or idea.py:MyRule."),
     ] = "hybrid",
     out: Annotated[
         Path | None, typer.Option(help="Write the result: x.json, x.xlsx or a folder.")
@@ -45,12 +47,15 @@ def solve(
     max_sweeps: MaxSweeps = None,
     window_h: WindowH = None,
     step_h: StepH = None,
-    subproblem: Annotated[str, typer.Option(help="The solver for each unit: dp or pyomo.")] = "dp",
+    subproblem: Subproblem = "dp",
+    dispatch: DispatchForm = "arrays",
     penalty: Annotated[
         float | None,
-        typer.Option(help="alr: the paper's c in $/MW²h, for the method as published."),
+        typer.Option(help="published: the paper's c in $/MW²h. It turns alr into published."),
     ] = None,
-    epsilon: Annotated[float | None, typer.Option(help="alr: the paper's ε, in MW²h/$.")] = None,
+    epsilon: Annotated[
+        float | None, typer.Option(help="published, alr: the paper's ε, in MW²h/$.")
+    ] = None,
     tolerance: Annotated[
         float | None,
         typer.Option(
@@ -93,6 +98,7 @@ def solve(
         | iteration
         | {
             "solver": solver,
+            "dispatch": dispatch,
             "polish": not no_polish,
             "max_sweeps": max_sweeps,
             "window_h": window_h,
@@ -103,7 +109,7 @@ def solve(
     if out:
         check_destination(Result, out, (case, network))
     loaded = open_case(case, network, profile, columns, start, days)
-    with terminal.live_progress() as progress_of:
+    with terminal.LiveProgress() as progress_of:
         progress = progress_of(method)
         result = (
             run_entry(loaded, entry, options, progress)

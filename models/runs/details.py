@@ -10,6 +10,7 @@ class Details(TypedDict, total=False):
     bound_after_iteration: float
     first_penalty: float
     last_penalty: float
+    epsilon: float
     # The descent that gave the best schedule
     missed_mw_before_repair: float
     cost_before_repair: float | None

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from ..case.fields import Frozen, Keyword, NonNegative, Positive, Whole, number
 from ..common.errors import InputError, suggestion
 
-ITERATIVE = ("alr", "lr", "polyak", "volume", "surrogate", "level", "admm")
+ITERATIVE = ("published", "alr", "lr", "polyak", "volume", "surrogate", "level", "admm")
 METHODS = ("milp", *ITERATIVE, "priority", "bundle", "cuts", "branch", "hybrid")
 ANY_RULE = "lr"  # a user's rule has use for the same options as this method
 Count = Annotated[Whole, Field(ge=1)]
@@ -27,10 +27,10 @@ _USED_BY = {
     "max_iterations": ITERATIVE,
     "max_sweeps": ITERATIVE,
     "multiplier_rule": ITERATIVE,
-    "penalty": ("alr", "admm"),
+    "penalty": ("published", "alr", "admm"),
     "penalty_growth": ("alr", "admm"),
-    "epsilon": ("alr",),
-    "misprinted_sign": ("alr",),
+    "epsilon": ("published", "alr"),
+    "misprinted_sign": ("published", "alr"),
 }
 
 
@@ -110,9 +110,20 @@ class Options(Frozen):
 
     def to_record(self, method: str) -> dict[str, Any]:
         """The options that shaped a run of `method`, as JSON can hold them."""
-        return {
+        record = {
             name: _plain(value) for name, value in self if method in _USED_BY.get(name, METHODS)
         }
+        if self.is_as_published(method) and not self.limits_iterations:
+            record["max_iterations"] = None  # its own limit depends on when it finds a schedule
+        return record
+
+    def is_as_published(self, method: str) -> bool:
+        has_fixed_penalty = bool(self.penalty) and not self.penalty_growth
+        return method == "published" or (method == "alr" and has_fixed_penalty)
+
+    @property
+    def limits_iterations(self) -> bool:
+        return "max_iterations" in self.model_fields_set
 
 
 def method_named(method: str) -> str:

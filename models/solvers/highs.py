@@ -282,6 +282,7 @@ class Program:
         # by a restricted MILP, and report that MILP's bound as if it were this one's.
         highs = highspy.Highs()
         highs.passOptions(self._highs.getOptions())
+        highs.setOptionValue("time_limit", math.inf)  # its callbacks look at the clock
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("threads", threads)
         _accept(highs.passModel(self._highs.getLp()), "the model")

@@ -8,7 +8,7 @@ import ucgap
 from support import cases, widen
 from support.brute_force import best_for_unit
 from support.generate import random_unit, straightened
-from ucgap.decomposition.relaxation.responses import Responses, Signal
+from ucgap.decomposition.relaxation.responses import Augmentation, Responses, Signal
 from ucgap.decomposition.relaxation.tied_resources import TiedResources
 from ucgap.decomposition.subproblem.compiled import dp as dp_module
 from ucgap.decomposition.subproblem.compiled.dp import DynamicProgram
@@ -36,6 +36,7 @@ def priced_fleet(seed, count, periods, straight=False, additions=()):
         "reserve_rule": ["capacity", "ramp"][seed % 2],
         "period_minutes": [60, 30, 15][seed % 3],
         "caps": [{"name": "air", "quantity": "co2", "max": 1}],
+        "constraints": [{"name": "prices switches", "on": {"g0": 1}, "max": 1}],
     }
     for add in additions:
         add(rng, data, 1, periods)
@@ -50,16 +51,26 @@ def priced_fleet(seed, count, periods, straight=False, additions=()):
         proximal_weight=bent * hours * rng.uniform(-0.1, 0.1, count).clip(min=0),
         product=hours * rng.choice([0, 0, 5, 12, 30], (count, len(case.reserves), periods)),
         rate=np.zeros((count, 0, periods)),
+        at_reference=np.zeros((1, periods)),
         **dict(zip(("on", "start", "stop"), paid, strict=True)),
     )
     return problem, DynamicProgram(problem, Run(case)), signal
+
+
+def in_pyomo(problem, unit, signal):
+    """The signal's square of the output is a proximal term around 0."""
+    nothing = np.zeros(signal.energy.shape)
+    augmentation = Augmentation(0.0, nothing, signal.proximal_weight, nothing)
+    model = PyomoUnit(problem, unit, Run(problem.case))
+    plain = signal._replace(proximal_weight=0 * signal.proximal_weight)
+    return model.solve(plain, augmentation if signal.proximal_weight[unit] else None)[0]
 
 
 @pytest.mark.parametrize("seed", range(18))
 def test_the_dp_equals_the_pyomo_subproblem_on_a_thousand_units(seed):
     problem, dp, signal = priced_fleet(seed, count=60, periods=8)
     value, _, _ = dp.solve(signal, np.arange(60))
-    by_pyomo = [PyomoUnit(problem, i, Run(problem.case)).solve(signal)[0] for i in range(60)]
+    by_pyomo = [in_pyomo(problem, i, signal) for i in range(60)]
     assert value == pytest.approx(by_pyomo, rel=1e-6, abs=0.02)
 
 
@@ -140,7 +151,7 @@ WIDE = (widen.add_series, widen.add_reserves, widen.add_scenarios)
 def test_with_series_products_and_scenarios_the_dp_equals_the_pyomo_block(seed):
     problem, dp, signal = priced_fleet(seed, 30, 6, additions=WIDE[: 1 + seed // 4])
     value = dp.solve(signal, np.arange(30))[0]
-    exact = np.array([PyomoUnit(problem, i, Run(problem.case)).solve(signal)[0] for i in range(30)])
+    exact = np.array([in_pyomo(problem, i, signal) for i in range(30)])
     if problem.case.reserves and problem.case.reserve_rule == "ramp":
         assert (value <= exact + 0.02).all()  # a relaxation, which is exact where no ramp binds
         limits = problem.fleet.limits
