@@ -247,6 +247,7 @@ def paper(
     time_limit: float = ...,
     threads: int | None = ...,
     claims: Literal[False] = ...,
+    subproblem: Literal["dp", "pyomo"] = ...,
 ) -> "PaperTable": ...
 @overload
 def paper(
@@ -254,10 +255,20 @@ def paper(
 ) -> "Claims": ...
 @overload
 def paper(
-    *, gap: float = ..., time_limit: float = ..., threads: int | None = ..., claims: bool
+    *,
+    gap: float = ...,
+    time_limit: float = ...,
+    threads: int | None = ...,
+    claims: bool,
+    subproblem: Literal["dp", "pyomo"] = ...,
 ) -> "PaperTable | Claims": ...
 def paper(
-    *, gap: float = 1e-4, time_limit: float = 90.0, threads: int | None = None, claims: bool = False
+    *,
+    gap: float = 1e-4,
+    time_limit: float = 90.0,
+    threads: int | None = None,
+    claims: bool = False,
+    subproblem: Literal["dp", "pyomo"] = "dp",
 ) -> "PaperTable | Claims":
     """Recompute the paper's cost table.
 
@@ -266,11 +277,14 @@ def paper(
         time_limit: Seconds for each run.
         threads: As for `solve`.
         claims: Test each of the paper's claims instead.
+        subproblem: The solver for each unit's eq. 12 in the table's column for the paper's method.
     """
     from .harness.tables.claims import Claims
     from .harness.tables.paper import PaperTable
 
-    options = Options.of({"gap": gap, "time_limit": time_limit, "threads": threads})
+    options = Options.of(
+        {"gap": gap, "time_limit": time_limit, "threads": threads, "subproblem": subproblem}
+    )
     return (Claims if claims else PaperTable)(options, lambda _: _announce)
 
 
@@ -323,7 +337,7 @@ def iterate(
 
     Args:
         case: A case, or what `load` takes.
-        method: `alr`, one of its rivals, or a `Rule` of your own.
+        method: `published`, our variant `alr`, one of their rivals, or a `Rule` of your own.
         **options: As for `solve`.
 
     Examples:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...decomposition.rules.open_choices import STIFFNESS
 from ...formats.tables.sheet import Grid
 from ...models.builtin import builtin_case
 from ...models.case.case import Case
 from ...models.common.display import money
+from ...models.common.errors import InputError
 from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ..solve import solve
@@ -15,7 +17,7 @@ from ..verify import standing_of
 from .comparison import ProgressFor
 from .contradictions import Answer, Contradiction, contradictions_among, in_words, went_wrong
 from .open_choices import RESERVES, STARTS, STIFFNESSES, TOLERANCES, trials, with_reserve
-from .paper import AFTERWARDS, BOTH, PRINTED, PRINTED_PENALTY, SINGLE, keeping_on
+from .paper_runs import AFTERWARDS, BOTH, PRINTED, PRINTED_PENALTY, SINGLE, keeping_on
 from .tabular import Tabular
 
 if TYPE_CHECKING:
@@ -67,6 +69,8 @@ class Claims(Tabular):
     title = "The claims of Wang, Shahidehpour, Kirschen, Mokhtari and Irisarri (1994), tested"
 
     def __init__(self, options: Options, progress: ProgressFor) -> None:
+        if options.subproblem != "dp":
+            raise InputError("option subproblem: the claims are tested with dp alone")
         self._options, self._progress, self.interrupted = options, progress, False
         self._claims: list[Claim] = []
         self._grid: list[dict[str, Any]] = []
@@ -226,7 +230,7 @@ class Claims(Tabular):
             )
 
         rows = ([claim.claim, verdict(claim), claim.printed, claim.ours] for claim in self._claims)
-        return [["claim", "verdict", "printed", "ours"], *rows]
+        return [["claim", "verdict", "paper reports", "we find"], *rows]
 
     @property
     def contradictions(self) -> list[Contradiction]:
@@ -258,7 +262,9 @@ class Claims(Tabular):
             f"What the paper leaves open was tried at reserves of {listed(RESERVES, 100)}%, 1/ε of "
             f"{listed(STIFFNESSES)} times cN, tolerances of {listed(TOLERANCES, 100)}%, and "
             f"prices from {' or '.join(STARTS)}. "
-            "Steps are counted until every constraint is first met within the tolerance.",
+            "Steps are counted until every constraint is met within the tolerance. That step "
+            "counts only if the violation stays within it afterwards, or if the commitment can be "
+            f"dispatched. The default of the method published is {STIFFNESS:g} cN.",
             *(
                 f"{claim.claim}: {claim.grounds}"
                 for claim in self._claims

@@ -108,8 +108,12 @@ class Tabular(ABC):
         return f"<{type(self).__name__}: {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        header, *rows = ([html_text(str(cell)) for cell in row] for row in self._shown())
-        body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
-        head = f"<thead><tr><th>{'</th><th>'.join(header)}</th></tr></thead>"
         said = html_text(self._after_contradictions(self._opening or self._verdict))
-        return f"<p>{said}</p><table>{head}<tbody>{body}</tbody></table>"
+        return f"<p>{said}</p>{html_grid(self._shown())}"
+
+
+def html_grid(grid: Grid) -> str:
+    header, *rows = ([html_text(str(cell)) for cell in row] for row in grid)
+    body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
+    head = f"<thead><tr><th>{'</th><th>'.join(header)}</th></tr></thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"

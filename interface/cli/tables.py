@@ -73,6 +73,7 @@ def deliver(
     as_json: bool,
     *more: list[list[str]],
     handover: Handover | None = None,
+    printing: Callable[[], None] | None = None,
 ) -> None:
     """Write the files first, so that a closed pipe cannot lose them."""
     terminal.finish_undisturbed()
@@ -85,6 +86,8 @@ def deliver(
         terminal.print_json(table.to_dict())
         for note in (*in_words(table.contradictions), *table.notes):
             terminal.tell(note)
+    elif printing:
+        printing()
     else:
         _print(table, more)
     handover.finish(was_printed_whole=as_json)

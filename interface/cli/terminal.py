@@ -8,7 +8,8 @@ import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 from rich import box
 from rich.console import Console
@@ -74,38 +75,53 @@ def print_json(data: dict[str, Any]) -> None:
     print(to_json(data, ascii_only=True), end="")
 
 
-@contextlib.contextmanager
-def live_progress() -> Iterator[Callable[[str], Callable[[Mapping[str, Any]], None]]]:
+class LiveProgress:
     """One line on a terminal with the iteration, bound, best cost and gap of the present run."""
-    console = Console(stderr=True)
-    status = console.status("")
 
-    def progress_of(label: str) -> Callable[[Mapping[str, Any]], None]:
-        def show(record: Mapping[str, Any]) -> None:
-            if "message" in record:
-                return tell(record["message"])
-            if "verified" in record:
-                return status.update(
-                    Text(f"{label}  verifying the bound, {record['verified']:.0%}")
-                )
-            if "window" in record:
-                left = datetime.timedelta(seconds=round(record["seconds_left"]))
-                text = (
-                    f"{label}  window {record['window']} of {record['windows']}, about {left} left"
-                )
-                return status.update(Text(text)) if console.is_terminal else tell(text)
-            figures = (
-                f"bound {money(record['lower_bound'])}  best "
+    def __init__(self) -> None:
+        console = Console(stderr=True)
+        self._is_live = console.is_terminal
+        self._status = console.status("")
+
+    def __enter__(self) -> Self:
+        if self._is_live:
+            self._status.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_live:
+            self._status.stop()
+
+    @contextlib.contextmanager
+    def set_aside(self) -> Iterator[None]:
+        """While the line is live, what is printed goes to its stream and not to standard output."""
+        self.__exit__()
+        try:
+            yield
+        finally:
+            self.__enter__()
+
+    def __call__(self, label: str) -> Callable[[Mapping[str, Any]], None]:
+        self._status.update(Text(label))
+        return partial(self._show, label)
+
+    def _show(self, label: str, record: Mapping[str, Any]) -> None:
+        if "message" in record:
+            return tell(record["message"])
+        if "verified" in record:
+            text = f"verifying the bound, {record['verified']:.0%}"
+        elif "window" in record:
+            left = datetime.timedelta(seconds=round(record["seconds_left"]))
+            text = f"window {record['window']} of {record['windows']}, about {left} left"
+            if not self._is_live:
+                return tell(f"{label}  {text}")
+        else:
+            done = f"{record['nodes']:,} nodes" if "nodes" in record else record["iteration"]
+            text = (
+                f"{record['stage']} {done}  bound {money(record['lower_bound'])}  best "
                 f"{money(record['cost'])}  gap {percent(record['gap'])}"
             )
-            done = f"{record['nodes']:,} nodes" if "nodes" in record else record["iteration"]
-            return status.update(Text(f"{label}  {record['stage']} {done}  {figures}"))
-
-        status.update(Text(label))
-        return show
-
-    with status if console.is_terminal else contextlib.nullcontext():
-        yield progress_of
+        return self._status.update(Text(f"{label}  {text}"))
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import ucgap
-from support.cases import COMMAND, HOSTILE, hostile_case, run, small, small_path
+from support.cases import COMMAND, HOSTILE, LITERATURE, hostile_case, run, small, small_path
 
 
 def test_solve_then_check_then_check_a_spoilt_result(tmp_path):
@@ -165,7 +165,15 @@ def test_the_papers_table(tmp_path):
     # From an independent model of the same data.
     independent = [741_641, 742_103, 742_103, 764_588, 765_765, 746_506]
     assert [row["alr_cost"] for row in rows] == pytest.approx(independent, rel=3e-3)
-    assert all(row["milp_lower_bound"] <= row["alr_cost"] * 1.001 for row in rows)
+    for row in rows:
+        bounds = [value for key, value in row.items() if key.endswith("_bound")]
+        costs = [value for key, value in row.items() if key.endswith("_cost") and value]
+        assert max(bounds) <= min(costs) * (1 + 1e-9)
+        assert row["published_cost"] <= 1.02 * min(costs)
+    # The single node's optimum and dual optimum, from the same independent model.
+    gap = 1 - float(LITERATURE["paper-single-node"]["dual_optimum"]) / independent[0]
+    ends = rows[0]["duality_gap_at_least"], rows[0]["duality_gap_at_most"]
+    assert ends == pytest.approx((gap, gap), abs=2e-5)
     assert [row["branch_cost"] for row in rows] == pytest.approx(independent, rel=2e-3)
     assert {row["branch_bound_is"] for row in rows} == {"verified"}
     assert not any(value for row in rows for key, value in row.items() if "stopped_by" in key)

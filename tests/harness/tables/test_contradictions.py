@@ -11,7 +11,7 @@ from ucgap.harness.outside import referee
 from ucgap.harness.report import page
 from ucgap.harness.study.plan import read_plan, runs_of
 from ucgap.harness.study.store import Store
-from ucgap.harness.tables import paper
+from ucgap.harness.tables import paper_runs
 from ucgap.harness.tables.contradictions import bound_passes_cost
 from ucgap.models.runs.result import ResultData
 
@@ -183,11 +183,8 @@ def test_a_study_with_a_fault_does_not_pass(status, stopped_by, exit_status, hon
 
 @pytest.mark.parametrize("is_planted", [False, True])
 def test_the_papers_table(is_planted, honest, overstated, monkeypatch):
-    """With lines in dispatch only, the dear commitment is kept on, and so its bound may be high."""
-
     def solve(case, method, *_):
-        is_kept_on = case.units[0].status is not None
-        is_high = method == "branch" and (is_kept_on or is_planted)
+        is_high = method == "branch" and is_planted
         result = overstated if method == "branch" else honest
         return result._with(
             method=method,
@@ -196,9 +193,9 @@ def test_the_papers_table(is_planted, honest, overstated, monkeypatch):
             notes=["A note."],
         )
 
-    monkeypatch.setattr(paper, "builtin_case", lambda name: CASE)
-    monkeypatch.setattr(paper, "solve", solve)
+    monkeypatch.setattr(paper_runs, "builtin_case", lambda name: CASE)
+    monkeypatch.setattr(paper_runs, "solve", solve)
     ended = run_here("paper", "--threads", 1)
     assert (ended.returncode, ended.stdout.startswith("Contradiction")) == (is_planted, is_planted)
     listed = ucgap.paper(threads=1).to_dict()["contradictions"]
-    assert [found["bound_from"] for found in listed] == ["branch"] * 4 * is_planted
+    assert [found["bound_from"] for found in listed] == ["branch"] * 6 * is_planted
