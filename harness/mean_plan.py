@@ -21,7 +21,8 @@ def cost_planning_for_the_mean(
     run = account.run
     if problem.scenarios == 1:
         return
-    case, mean = problem.case, problem.case.model_copy(update=mean_of(problem.case))
+    case = problem.case
+    mean = problem.case.model_copy(update=mean_of(problem.case))
     account.details["cost_of_planning_for_the_mean"] = None
     said = "No time was left to cost a plan for the mean."
     with run.stage("plan for the mean"), contextlib.suppress(Stopped):

@@ -119,7 +119,8 @@ def _borrow_from_priority(problem: Problem, settings: Settings, account: Account
 
 
 def _repair_and_improve(parts: Parts, starts: list[Commitment]) -> None:
-    run, descents = parts.dual.run, Descents(parts, starts)
+    run = parts.dual.run
+    descents = Descents(parts, starts)
     if run.schedule is None:
         with run.stage("repair"):
             descents.repair()

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from ..reference.milp import Milp
 
 # In unit-periods. On ca's 29,000, a window's overhead is seconds, and its saving next to nothing.
-_TINY_CASE, _MOST_FOR_WINDOWS = 100, 10_000
+_TINY_CASE = 100
+_MOST_FOR_WINDOWS = 10_000
 # The LP relaxation takes seconds for the 29,000 unit-periods of ca, and minutes for ferc's 45,000.
 _SLOW_RELAXATION = 20_000
 SECONDS_FOR_EARLY_SCHEDULE = 45.0  # ferc needs about 5
@@ -38,7 +39,8 @@ def branch_and_bound(problem: Problem, settings: Settings, account: Account) -> 
 
 def finish_by_milp(separation: Separation, settings: Settings, account: Account) -> None:
     """The stages `windows` (fix-and-optimise) and `milp`. Each saving of the first fixes more."""
-    problem, run = separation.generation.dual.problem, account.run
+    problem = separation.generation.dual.problem
+    run = account.run
     if run.schedule is None:
         run.notes.append("The decomposition found no schedule, so the whole MILP was solved.")
         return branch_and_bound(problem, settings, account)
@@ -65,12 +67,15 @@ def finish_by_milp(separation: Separation, settings: Settings, account: Account)
 def _reference(
     problem: Problem, settings: Settings, account: Account, fixing: ReducedCostFixing | None
 ) -> Iterator["Milp"]:
-    run, details = account.run, account.details
+    run = account.run
+    details = account.details
     with run.off_the_clock():
         from ..reference.milp import Milp
 
     dispatch = choose_dispatch(Relaxation(problem), run, replace(settings.dispatch, form="arrays"))
-    began, details["solver"], account.iterations = run.seconds, settings.solver, 1
+    began = run.seconds
+    details["solver"] = settings.solver
+    account.iterations = 1
     milp = Milp(
         problem, run, lambda rough: dispatch.finish(rough.on, rough), settings.solver, fixing
     )
@@ -78,7 +83,8 @@ def _reference(
     try:
         yield milp
     finally:
-        details["milp_rounds"], account.iterations = milp.rounds, milp.rounds or 1
+        details["milp_rounds"] = milp.rounds
+        account.iterations = milp.rounds or 1
         if root := milp.root:
             details["lp_bound"], details["cuts_found"], details["cuts_binding"] = root
 
@@ -86,7 +92,8 @@ def _reference(
 def fixed_by(separation: Separation, account: Account) -> ReducedCostFixing:
     """Reduced-cost fixing: rule out each decision whose bound already proves the asked gap."""
     dual = separation.generation.dual
-    run, best = dual.run, dual.best
+    run = dual.run
+    best = dual.best
     assert run.schedule is not None
     reduced_cost = reduced_costs(dual.subproblems, best.signal, best.unit_values)
     # A tiny case keeps every decision that could win at all, and so gets its exact bound.

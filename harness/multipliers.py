@@ -132,7 +132,8 @@ def uplift(case: Case, result: Result) -> "pd.DataFrame":
                 stacklevel=4,
             )
     names, hull = zip(*lost_opportunity(dual, schedule, dual.best.multipliers), strict=True)
-    dispatch, fixed = ArrayDispatch(dual.relaxation, dual.run), [np.nan] * len(hull)
+    dispatch = ArrayDispatch(dual.relaxation, dual.run)
+    fixed = [np.nan] * len(hull)
     if dispatch.finish(schedule.on, near=schedule) is not None:
         fixed = [lost for _, lost in lost_opportunity(dual, schedule, dispatch.multipliers)]
     return pd.DataFrame(

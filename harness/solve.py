@@ -32,7 +32,8 @@ _LEAST_PRICE = 1e-4
 def problem_of(
     case: Case, options: Options, check_clock: Callable[[], None] = lambda: None
 ) -> Problem:
-    given, names = options.unit_constraints, [unit.name for unit in case.units]
+    given = options.unit_constraints
+    names = [unit.name for unit in case.units]
     by_name = dict.fromkeys(names, given) if callable(given) else given or {}
     for name in by_name.keys() - set(names):
         raise InputError(
@@ -109,7 +110,9 @@ def _solve_or_diagnose(
     problem: Problem, chosen: str | Rule, options: Options, account: Account
 ) -> None:
     method = name_of(chosen)
-    run, settings, stages = account.run, Settings.of(options, problem), method_of(chosen, options)
+    run = account.run
+    settings = Settings.of(options, problem)
+    stages = method_of(chosen, options)
     if findings := quick_findings(problem):
         with run.stage("diagnosis"):
             return _record(account, findings)
@@ -120,7 +123,9 @@ def _solve_or_diagnose(
         elif not roll(problem, method, stages, options, account):
             return None
     except Infeasible as infeasible:
-        proof, account.is_infeasible, run.notes = str(infeasible), True, []
+        proof = str(infeasible)
+        account.is_infeasible = True
+        run.notes = []
     if run.schedule is not None:
         return None if proof else cost_planning_for_the_mean(problem, stages, settings, account)
     from ..reference.diagnosis import diagnose

@@ -45,7 +45,8 @@ def standing_of(
     case: Case, result: Result, cost: float | None, progress: ShareDone = None
 ) -> Standing:
     """`cost` is that of a checked schedule, if there is one."""
-    stated, solver = result.lower_bound, result.bound_solver
+    stated = result.lower_bound
+    solver = result.bound_solver
     has_proof = result.proof is not None
     found = verify(case, result.proof, progress, stated) if has_proof else Verification(None, [])
     has_proof &= knows_every_resource(case)

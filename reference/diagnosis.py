@@ -44,7 +44,8 @@ def diagnose(problem: Problem, run: Run) -> list[Finding]:
     if findings := list(_resources_at_fault(problem, run)):
         return findings
     # The user's own rules are blamed first, and then left out so that they hide no other cause.
-    case, attempts = problem.case, list[tuple[Problem, tuple[str, ...]]]()
+    case = problem.case
+    attempts = list[tuple[Problem, tuple[str, ...]]]()
     if case.caps:
         attempts.append((problem, ("cap",)))
     if case.constraints:
@@ -88,7 +89,8 @@ def _least_slack(program: SystemProgram, run: Run, until_decided: bool = False) 
 def _findings(
     program: SystemProgram, search: MipSolution, values: ColumnValues
 ) -> Iterator[Finding]:
-    problem, case = program.problem, program.problem.case
+    problem = program.problem
+    case = program.problem.case
     missed = zip(program.system.slacks, values[program.slack_columns()].tolist(), strict=True)
     found = [(slack, amount) for slack, amount in missed if amount > _LEAST]
     for slack, amount in found:
@@ -99,9 +101,12 @@ def _findings(
         if slack.kind == "constraint":
             yield _constraint_finding(problem, slack.place, amount)
             continue
-        constraint, where, state = "reserve", "the reserve", f"is {size(amount)} MW short"
+        constraint = "reserve"
+        where = "the reserve"
+        state = f"is {size(amount)} MW short"
         if slack.kind == "line":
-            constraint, where = "line limit", f"line {problem.network.describe(slack.place)}"
+            constraint = "line limit"
+            where = f"line {problem.network.describe(slack.place)}"
             state = f"is overloaded by {size(amount)} MW whatever the units do"
         elif slack.kind != "reserve":
             constraint = "balance"
@@ -117,7 +122,8 @@ def _findings(
 
 
 def _constraint_finding(problem: Problem, side: Side, amount: float) -> Finding:
-    row, first = side.constraint, side.periods[0]
+    row = side.constraint
+    first = side.periods[0]
     when = "" if row.total else f" in period {problem.when(first)}"
     message = (
         f"Constraint '{row.name}' is missed by {size(amount)}{when}, "
@@ -143,7 +149,8 @@ def _resources_at_fault(problem: Problem, run: Run) -> Iterator[Finding]:
 
 def _reason(program: SystemProgram, values: ColumnValues, period: int) -> str:
     problem = program.problem
-    injection, full = program.net_injection(values)[:, period - 1], []
+    injection = program.net_injection(values)[:, period - 1]
+    full = []
     for limit in sorted(program.system.limits):
         if limit.period == period - 1:
             factors, room = problem.network.inequality(limit)
@@ -160,7 +167,8 @@ def _reason(program: SystemProgram, values: ColumnValues, period: int) -> str:
 def _cap_finding(
     problem: Problem, slack: Slack, amount: float, proven: float, is_alone: bool
 ) -> Finding:
-    cap, sign = problem.case.caps[slack.place[0]], slack.period
+    cap = problem.case.caps[slack.place[0]]
+    sign = slack.period
     limit = (cap.max if sign > 0 else cap.min) or 0.0
     extreme, side = ("least", "max") if sign > 0 else ("most", "min")
     if is_alone:

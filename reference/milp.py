@@ -26,13 +26,15 @@ Redispatch = Callable[[Schedule], Schedule | None]
 _MOST_ROUNDS = 30
 # Unit-periods from which rounding the LP relaxation beats HiGHS's own first schedules. A cap
 # misleads HiGHS's heuristics, so that it pays on the paper's 624 already.
-_WORTH_ROUNDING, _WORTH_ROUNDING_UNDER_A_CAP = 2000, 500
+_WORTH_ROUNDING = 2000
+_WORTH_ROUNDING_UNDER_A_CAP = 500
 # Where curves are approximated, HiGHS gets this share of the gap and the curves the rest.
 _SHARE_OF_GAP = 0.8
 _SECONDS_BETWEEN_RECORDS = 0.5
 # In periods. On rts_gmlc a pass of the first takes about 5 s, and finds what the search of the
 # whole takes minutes for. The next follows a pass that saved this share of the asked gap.
-_WINDOWS, _SAVING_WORTH_MORE = (12, 20, 28), 0.1
+_WINDOWS = (12, 20, 28)
+_SAVING_WORTH_MORE = 0.1
 
 
 class RootCuts(NamedTuple):
@@ -51,8 +53,11 @@ class Milp:
         fixing: ReducedCostFixing | None = None,
     ) -> None:
         self._problem = with_fixed_status(problem, fixing.allowed) if fixing else problem
-        self._run, self._redispatch, self._fixing = run, redispatch, fixing
-        self._solver, self.rounds = solver, 0
+        self._run = run
+        self._redispatch = redispatch
+        self._fixing = fixing
+        self._solver = solver
+        self.rounds = 0
         self.root: RootCuts | None = None
         self._elsewhere = fixing.elsewhere if fixing else math.inf
         self._breakpoints: dict[int, list[float]] = defaultdict(list)
@@ -125,7 +130,8 @@ class Milp:
 
     def _work_on_relaxation(self, gap: float) -> None:
         """The relaxation is so tight that this often proves the gap by itself."""
-        run, program = self._run, self._program
+        run = self._run
+        program = self._program
         if (relaxed := program.solve_relaxation()) is None:
             return
         self.root = RootCuts(relaxed.objective, 0, 0)
@@ -147,7 +153,8 @@ class Milp:
 
     def fix_and_optimise(self) -> None:
         """Solve a few hours at a time with the others fixed, in longer windows while that saves."""
-        run, horizon = self._run, self._problem.horizon
+        run = self._run
+        horizon = self._problem.horizon
         for length in _WINDOWS:
             before = run.cost
             for first in range(0, horizon - length // 2, length // 2) if horizon > length else ():
@@ -161,15 +168,18 @@ class Milp:
     def fix(self, fixing: ReducedCostFixing) -> None:
         """Keep to a part of what was allowed so far."""
         self._problem = with_fixed_status(self._problem, fixing.allowed)
-        self._fixing, self._elsewhere = fixing, fixing.elsewhere
+        self._fixing = fixing
+        self._elsewhere = fixing.elsewhere
         self._program.restrict(fixing.allowed)
 
     def _search_part(
         self, is_open: Flags, elsewhere: Array, start: Commitment | None, gap: float
     ) -> Commitment | None:
         """A short search for a schedule. Its bound holds for nothing else, and is dropped."""
-        run, program = self._run, self._program
-        lower, upper = program.lower[program.on], program.upper[program.on]
+        run = self._run
+        program = self._program
+        lower = program.lower[program.on]
+        upper = program.upper[program.on]
         options = program.get_options(SEEKING)
 
         def is_enough(state: MipSolution, is_new: bool) -> bool:
@@ -195,7 +205,9 @@ class Milp:
         self._run.log()
 
     def _watch(self, state: MipSolution, is_new: bool) -> bool:
-        run, cost, bound = self._run, self._run.cost, self._run.bound
+        run = self._run
+        cost = self._run.cost
+        bound = self._run.bound
         self._raise_bound(state.bound)
         if is_new and state.values is not None and state.objective < cost:
             run.offer(self._program.schedule(state.values))
@@ -209,9 +221,11 @@ class Milp:
         """Make the curves exact where the last solution ran the units. False if they were."""
         if search.values is None:
             return False
-        program, known = self._program, sum(map(len, self._breakpoints.values()))
+        program = self._program
+        known = sum(map(len, self._breakpoints.values()))
         for unit in np.flatnonzero((self._problem.fleet.curvature < 0).any(axis=1)).tolist():
-            span, points = self._problem.fleet.limits["span"][unit], self._breakpoints[unit]
+            span = self._problem.fleet.limits["span"][unit]
+            points = self._breakpoints[unit]
             for mw in search.values[program.above[unit]].tolist():
                 if np.abs(np.array([0, span, *points]) - mw).min() > 1e-6 * span:
                     points.append(mw)

@@ -115,7 +115,8 @@ class OtherSolverProgram(SystemProgram):
             value = None if start is None else float(start[column])
             is_whole = value is not None and variable.is_integer()
             variable.set_value(round(value or 0) if is_whole else value, skip_validation=True)
-        solver, seconds = open_solver(self._name), max(self._run.seconds_left, 1)
+        solver = open_solver(self._name)
+        seconds = max(self._run.seconds_left, 1)
         solve = self._solve_classic if hasattr(solver, "options") else self._solve_new
         try:
             with _quietly():

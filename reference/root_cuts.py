@@ -10,14 +10,16 @@ from ..models.solvers.highs import LpSolution
 from ..models.solvers.system_program import SystemProgram
 
 # These trade bound for time. On rts_gmlc all rounds together take a second or two.
-_MOST_ROUNDS, _LEAST_SHARE_OF_GAIN = 12, 0.02
+_MOST_ROUNDS = 12
+_LEAST_SHARE_OF_GAIN = 0.02
 
 
 def tighten(
     program: SystemProgram, relaxed: LpSolution, run: Run
 ) -> tuple[LpSolution, list[Cut], int]:
     """Returns the last LP's solution, the cuts that bind there, and how many were found."""
-    knapsacks, first = Knapsacks(program.problem), relaxed.objective
+    knapsacks = Knapsacks(program.problem)
+    first = relaxed.objective
     cuts: dict[int, Cut] = {}
     for _ in range(_MOST_ROUNDS):
         limits = sorted(program.system.limits)
@@ -26,7 +28,8 @@ def tighten(
         program.add_constraints(program.system.add_cuts(new))
         if not new or (tighter := program.solve_relaxation()) is None:
             break
-        gain, relaxed = tighter.objective - relaxed.objective, tighter
+        gain = tighter.objective - relaxed.objective
+        relaxed = tighter
         run.raise_bound(relaxed.objective, solver="highs")
         run.log()
         if run.proven or gain <= _LEAST_SHARE_OF_GAIN * (relaxed.objective - first):

@@ -73,7 +73,8 @@ def _groups(
     problem: Problem, together: Indices, likeness: float
 ) -> Iterator[tuple[int, str, list[int]]]:
     """Costs play no part, so groups also form where they differ a little."""
-    size, case = problem.fleet.capacity, problem.case
+    size = problem.fleet.capacity
+    case = problem.case
     left = np.argsort(-size, kind="stable")
     while len(left):
         like, left = np.split(left, [(size[left] >= (1 - likeness) * size[left[0]]).sum()])

@@ -62,7 +62,8 @@ class NodeMaster(CoupledProgram):
     ) -> None:
         """`is_split` says, by unit and period, where output gets columns of its own."""
         super().__init__(relaxation, run, presolve="off")
-        self._problem, self._groups = relaxation.problem, groups
+        self._problem = relaxation.problem
+        self._groups = groups
         self._first, self.group, self._size = np.unique(
             together, return_inverse=True, return_counts=True
         )
@@ -89,18 +90,18 @@ class NodeMaster(CoupledProgram):
         self._count_rows: dict[tuple[Count, int], int] = {}
         self._held_rows: list[int] = []
         # By column: a number that no deletion changes, and the last node that used it.
-        self._serial, self._last_used, self._made, self._clock = (
-            np.zeros(0, int),
-            np.zeros(0, int),
-            0,
-            0,
-        )
-        tops, (owners, periods) = self._problem.fleet.by_period["top"], np.nonzero(has_row)
+        self._serial = np.zeros(0, int)
+        self._last_used = np.zeros(0, int)
+        self._made = 0
+        self._clock = 0
+        tops = self._problem.fleet.by_period["top"]
+        owners, periods = np.nonzero(has_row)
         self._add_outputs(owners, periods, tops[self._first[owners], periods], None, 0)
 
     def _split(self, responses: Responses) -> tuple[Responses, Flags]:
         """The responses at their least output in each free period, and which those are."""
-        problem, each = self._problem, self._problem.fleet.by_period
+        problem = self._problem
+        each = self._problem.fleet.by_period
         floor, top, reach = output_range(problem.fleet, responses.on)
         is_free = self._is_split & problem.spread(responses.on) & (floor <= each["floor"])
         is_free &= np.minimum(top, reach) >= each["top"]
@@ -120,11 +121,13 @@ class NodeMaster(CoupledProgram):
     def _add_commitments(
         self, least: Responses, is_free: Flags, solution: LpSolution | None, least_gain: float
     ) -> int:
-        layout, count = self.relaxation.layout, len(self._first)
+        layout = self.relaxation.layout
+        count = len(self._first)
         activity = layout.changes(layout.unit_parts(least), self._base_parts, self.group, count)
         cost = np.bincount(self.group, least.cost - self._base_responses.cost, count)
         freed = 1.0 * self._base_free[self._first] - is_free[self._first]
-        rows, factors = np.c_[self._convexity, self._link], np.c_[np.ones(count), freed]
+        rows = np.c_[self._convexity, self._link]
+        factors = np.c_[np.ones(count), freed]
         is_new = (np.diff(activity.indptr) > 0) | (cost < 0)
         columns, new = self._add_worthwhile(
             activity, cost, rows, factors, is_new, solution, least_gain
@@ -143,8 +146,12 @@ class NodeMaster(CoupledProgram):
         solution: LpSolution | None,
         least_gain: float,
     ) -> int:
-        problem, layout, fleet = self._problem, self.relaxation.layout, self._problem.fleet
-        unit, size, each = self._first[groups], self._size[groups], np.arange(len(groups))
+        problem = self._problem
+        layout = self.relaxation.layout
+        fleet = self._problem.fleet
+        unit = self._first[groups]
+        size = self._size[groups]
+        each = np.arange(len(groups))
         here = fleet.by_period[unit, periods]
         mw = size * (above - here["floor"])
         amounts = size * (fleet.amounts(unit, above) - fleet.amounts(unit, here["floor"]))
@@ -153,7 +160,8 @@ class NodeMaster(CoupledProgram):
         )
         # A constraint cannot tell units apart that are counted together, so one stands for all.
         activity = layout.of_output(unit, periods, mw, amounts[1:])
-        rows, ones = self._link[groups, periods, None], np.ones((len(each), 1))
+        rows = self._link[groups, periods, None]
+        ones = np.ones((len(each), 1))
         columns, new = self._add_worthwhile(
             activity, cost, rows, ones, mw > 0, solution, least_gain
         )
@@ -214,12 +222,14 @@ class NodeMaster(CoupledProgram):
 
     def _count_new_columns(self) -> None:
         new = self._made + np.arange(self.columns - len(self._serial))
-        self._serial, self._made = np.append(self._serial, new), self._made + len(new)
+        self._serial = np.append(self._serial, new)
+        self._made = self._made + len(new)
         self._last_used = np.append(self._last_used, np.full(len(new), self._clock))
 
     def basis(self, basic: Indices | None = None) -> Basis:
         self._count_new_columns()
-        basic, self._clock = self.basic_variables() if basic is None else basic, self._clock + 1
+        basic = self.basic_variables() if basic is None else basic
+        self._clock += 1
         self._last_used[columns := basic[basic >= 0]] = self._clock
         return Basis(weakref.ref(self), self._serial[columns], -1 - basic[basic < 0], self.rows)
 
@@ -245,7 +255,8 @@ class NodeMaster(CoupledProgram):
         is_kept = np.ones(self.columns, bool)
         is_kept[stale[self._last_used[stale] < self._clock]] = False
         moved = self.delete_columns(is_kept)
-        self._serial, self._last_used = self._serial[is_kept], self._last_used[is_kept]
+        self._serial = self._serial[is_kept]
+        self._last_used = self._last_used[is_kept]
         for columns in batches:
             columns[:] = moved[columns]
         self._commitments = [batch for batch in self._commitments if batch.columns.max() >= 0]
@@ -253,14 +264,16 @@ class NodeMaster(CoupledProgram):
 
     def add_rows_for(self, counts: Sequence[Count]) -> None:
         """Two for each, one either way, which hold nothing until a branch needs them."""
-        relaxation, new = self.relaxation, list[Row]()
+        relaxation = self.relaxation
+        new = list[Row]()
         for count, sign in ((c, sign) for c in counts for sign in (1, -1)):
             if (count, sign) not in self._count_rows:
                 units = self._groups.units[count.group]
                 mw = float(self._groups.unit_mw[count.group])
                 positions = getattr(relaxation.layout, TERMS[count.term])[units, count.period]
                 self._count_rows[count, sign] = len(relaxation.rows) + len(new)
-                factors, idle = np.full(len(units), sign * mw), -mw * (len(units) + 1)
+                factors = np.full(len(units), sign * mw)
+                idle = -mw * (len(units) + 1)
                 new.append(Row(Label(KIND, "", None), positions, factors, idle, mw, period=0))
         relaxation.append(new)
 
@@ -278,10 +291,12 @@ class NodeMaster(CoupledProgram):
         self, branches: Sequence[Branch], ending_above: float
     ) -> list[tuple[float, Basis]]:
         """The LP and its basis with each one branch more, before any new column."""
-        relaxation, held = self.relaxation, []
+        relaxation = self.relaxation
+        held = []
         left = relaxation.violation(self._base) - relaxation.bound
         for branch in branches:
-            row, weight = self._count_rows[branch[:2]], self._problem.probability[0]
+            row = self._count_rows[branch[:2]]
+            weight = self._problem.probability[0]
             bound = weight * branch.sign * branch.limit * self._mw(row)
             held.append((int(self.coupled_rows[row]), float(left[row] + bound)))
         return [(lp, self.basis(basic)) for lp, basic in self.solve_copies(held, ending_above)]
@@ -296,7 +311,8 @@ class NodeMaster(CoupledProgram):
 
     def branch_multipliers(self, multipliers: Multipliers) -> list[float]:
         """In $ for each of the branches that are held. Of two on one count, the later has it."""
-        rows, weight = self._held_rows, float(self._problem.probability[0])
+        rows = self._held_rows
+        weight = float(self._problem.probability[0])
         prices = multipliers.on(self.relaxation)
         return [
             float(prices[row]) * self._mw(row) * weight * (row not in rows[depth + 1 :])

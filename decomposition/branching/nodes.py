@@ -45,16 +45,19 @@ class Solved(NamedTuple):
 
 class Nodes:
     def __init__(self, dual: DualFunction, cuts: list[Cut], settings: Pricing) -> None:
-        self._run, self._problem, self._settings = dual.run, dual.problem, settings
-        self._subproblems, self._knapsacks, self.cuts = (
-            dual.subproblems,
-            Knapsacks(dual.problem),
-            cuts,
-        )
-        self.together, self._status = counted_together(dual.problem), dual.problem.fleet.status
+        self._run = dual.run
+        self._problem = dual.problem
+        self._settings = settings
+        self._subproblems = dual.subproblems
+        self._knapsacks = Knapsacks(dual.problem)
+        self.cuts = cuts
+        self.together = counted_together(dual.problem)
+        self._status = dual.problem.fleet.status
         self.groups = Groups(dual.problem, self.together, settings.likeness)
-        self.relaxation, self._centre = dual.relaxation, dual.best.multipliers
-        self._base, self._root = dual.best.responses, dual.best
+        self.relaxation = dual.relaxation
+        self._centre = dual.best.multipliers
+        self._base = dual.best.responses
+        self._root = dual.best
         self._root_text = ""
         self._reduced: Decisions | None = None
         self.fixing: dict[str, Any] | None = None
@@ -74,10 +77,13 @@ class Nodes:
 
     def _may_be_marginal(self) -> Flags:
         """By unit and period. Elsewhere the output stays at a limit, and one column holds that."""
-        fleet, signal = self._problem.fleet, self._root.signal
-        units, span = np.arange(len(fleet)), fleet.limits["span"]
+        fleet = self._problem.fleet
+        signal = self._root.signal
+        units = np.arange(len(fleet))
+        span = fleet.limits["span"]
         worth = signal.energy - signal.reserve * fleet.limits["holds_reserve"][:, None]
-        margins, caps = [], len(signal.weight)
+        margins = []
+        caps = len(signal.weight)
         for share in (0, 0.999):
             rise = fleet.amounts(units, (share + 0.001) * span) - fleet.amounts(units, share * span)
             slope = rise / (0.001 * span + 1e-12)
@@ -94,16 +100,20 @@ class Nodes:
         return np.asarray((margins[0] > -near) & (margins[1] < near))
 
     def _box(self, centre: Multipliers, radius: float) -> tuple[RowValues, RowValues]:
-        middle, width = centre.on(self.relaxation), radius * self.relaxation.price_scale
+        middle = centre.on(self.relaxation)
+        width = radius * self.relaxation.price_scale
         return middle - width, middle + width
 
     def solve(self, node: Node, cutoff: float, slack: float | None = None) -> Solved:
         """Price until the node's bound reaches `cutoff`, or is near its LP. The node keeps it."""
-        master, relaxation, settings = self.master, self.relaxation, self._settings
+        master = self.master
+        relaxation = self.relaxation
+        settings = self._settings
         master.forget_columns(settings.most_columns + 2 * master.rows)
         master.hold(node.path)
         master.return_to(node.basis)
-        centre, best = master.without_idle_branches(self._centre), None
+        centre = master.without_idle_branches(self._centre)
+        best = None
         radius = settings.radius if master.is_mostly_split else settings.radius_unsplit
         for _ in range(settings.most_rounds):
             solution = master.solved_in_box(*self._box(centre, radius))
@@ -151,13 +161,16 @@ class Nodes:
 
     def settle_root(self, solved: Solved) -> None:
         """Its multipliers are the centre of every box, and the ground of every fixing."""
-        self._root, self._root_text = solved.best, self._as_text(solved.best)
-        self._centre, self._base = solved.best.multipliers, solved.best.responses
+        self._root_text = self._as_text(solved.best)
+        self._root = solved.best
+        self._centre = solved.best.multipliers
+        self._base = solved.best.responses
         self._reduced = None
 
     def fix(self, cutoff: float) -> None:
         """Reduced-cost fixing: hold each decision whose opposite alone would reach the cutoff."""
-        root, problem = self._root, self._problem
+        root = self._root
+        problem = self._problem
         self._reduced = self._reduced or reduced_costs(
             self._subproblems, root.signal, root.unit_values
         )

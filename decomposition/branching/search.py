@@ -52,16 +52,25 @@ class Tree:
         settings: Branching,
     ) -> None:
         """`descend` is a local search, which offers what it finds to the run."""
-        self._dual, self._run, self._settings = dual, dual.run, settings
-        self._dispatch, self._descend = dispatch, descend
+        self._dual = dual
+        self._run = dual.run
+        self._settings = settings
+        self._dispatch = dispatch
+        self._descend = descend
         self._nodes = Nodes(dual, cuts, settings.pricing)
-        self.root, self.nodes, self.leaves = Node(-np.inf, "{}"), 0, 1
+        self.root = Node(-np.inf, "{}")
+        self.nodes = 0
+        self.leaves = 1
         self._open: list[tuple[float, int, Node]] = []
-        self._round_at, self._sweeps_before = 3.0, dual.run.sweeps
-        self._order, self._closed_bound, self._fixed_at = count(), np.inf, np.inf
+        self._round_at = 3.0
+        self._sweeps_before = dual.run.sweeps
+        self._order = count()
+        self._closed_bound = np.inf
+        self._fixed_at = np.inf
         self.unsettled_bound = np.inf  # the least of leaves that are whole, yet below the cutoff
         shape = 2, 2, len(self._nodes.groups.units), dual.problem.horizon  # by side and count
-        self._rises, self._tries = np.zeros(shape), np.zeros(shape)
+        self._rises = np.zeros(shape)
+        self._tries = np.zeros(shape)
 
     @property
     def _cutoff(self) -> float:
@@ -72,7 +81,8 @@ class Tree:
 
     @property
     def _is_spent(self) -> bool:
-        sweeps, settings = self._run.sweeps - self._sweeps_before, self._settings
+        sweeps = self._run.sweeps - self._sweeps_before
+        settings = self._settings
         return self.nodes >= settings.most_nodes or sweeps >= settings.most_sweeps
 
     @property
@@ -85,7 +95,9 @@ class Tree:
         return sum(len(states.replace("-", "")) for states in fixed.values())
 
     def tighten_root(self) -> None:
-        nodes, settings, bounds = self._nodes, self._settings, list[float]()
+        nodes = self._nodes
+        settings = self._settings
+        bounds = list[float]()
         for _ in range(settings.root_rounds):
             solved = nodes.solve(self.root, self._cutoff, slack=0.01 * bool(self._run.schedule))
             nodes.settle_root(solved)
@@ -131,7 +143,8 @@ class Tree:
         if node.bound < self._cutoff:
             heapq.heappush(self._open, (node.bound, next(self._order), node))
         else:
-            node.basis, self._closed_bound = None, min(self._closed_bound, node.bound)
+            node.basis = None
+            self._closed_bound = min(self._closed_bound, node.bound)
 
     def _compact_if_due(self) -> None:
         """Each time that the gap at the root has fallen by a third, more can be fixed."""
@@ -145,7 +158,9 @@ class Tree:
 
     def _solve(self, node: Node) -> None:
         """Afterwards the node has fractional counts, or has reached the cutoff."""
-        nodes, settings, self.nodes = self._nodes, self._settings, self.nodes + 1
+        nodes = self._nodes
+        settings = self._settings
+        self.nodes += 1
         solved = nodes.solve(node, self._cutoff)
         if not node.path and node.bound < self._cutoff and nodes.separate(solved):
             solved = nodes.solve(node, self._cutoff)
@@ -160,7 +175,8 @@ class Tree:
                 return
             counts = nodes.groups.counts(solved.activity, nodes.relaxation.layout)
             if fractional := nodes.groups.first_fractional(counts):
-                node.fractional, node.estimate = fractional, solved.solution.objective
+                node.fractional = fractional
+                node.estimate = solved.solution.objective
                 return
             self._run.offer(self._dispatch.finish(self._whole_commitment(solved)))
             if not is_last_try:
@@ -169,10 +185,15 @@ class Tree:
 
     def _branch(self, node: Node, fractional: dict[Count, float]) -> list[Node]:
         """Reliability branching (Achterberg, Koch and Martin, 2005)."""
-        nodes, objective, candidates = self._nodes, node.estimate, list(fractional)
-        at, values = tuple(np.transpose(candidates)), np.array(list(fractional.values()))
-        rounding, room = np.array([values % 1, -values % 1]), self._gap_to(objective)
-        tries, size = self._tries[:, *at], nodes.groups.unit_mw
+        nodes = self._nodes
+        objective = node.estimate
+        candidates = list(fractional)
+        at = tuple(np.transpose(candidates))
+        values = np.array(list(fractional.values()))
+        rounding = np.array([values % 1, -values % 1])
+        room = self._gap_to(objective)
+        tries = self._tries[:, *at]
+        size = nodes.groups.unit_mw
         usual = (
             (self._rises / size[:, None]).sum() / self._tries.sum() if self._tries.any() else 1e-3
         )
@@ -222,7 +243,10 @@ class Tree:
             )
             for branch, rise, by in zip(sides(k), rises[:, k], rounding[:, k], strict=True)
         ]
-        node.multipliers, node.basis, node.fractional, self.leaves = "", None, None, self.leaves + 1
+        node.multipliers = ""
+        node.basis = None
+        node.fractional = None
+        self.leaves += 1
         return node.children
 
     def _learn(self, branch: Branch, rise: float, rounded_by: float) -> None:
@@ -237,7 +261,8 @@ class Tree:
         self._descend(rounded(master.combination(solved.solution), quantiles(master.group)))
 
     def _whole_commitment(self, solved: Solved) -> Commitment:
-        layout, fleet = self._nodes.relaxation.layout, self._dual.problem.fleet
+        layout = self._nodes.relaxation.layout
+        fleet = self._dual.problem.fleet
         shares = solved.activity[layout.on], solved.activity[layout.start]
         return commitment_of(fleet, self._nodes.together, *shares)
 
@@ -249,5 +274,6 @@ class Tree:
         )
 
     def _proof(self) -> dict[str, Any]:
-        nodes, names = self._nodes, [unit.name for unit in self._run.case.units]
+        nodes = self._nodes
+        names = [unit.name for unit in self._run.case.units]
         return proof_of(self.root, nodes.fixing, nodes.groups, nodes.cuts, names)

@@ -32,7 +32,8 @@ class Node:
 def proof_of(
     root: Node, fixing: dict[str, Any] | None, groups: Groups, cuts: list[Cut], names: list[str]
 ) -> dict[str, Any]:
-    nodes, used_groups = [fixing] if fixing else [], {}
+    nodes = [fixing] if fixing else []
+    used_groups = {}
     for node in root.walk():
         if not node.children:
             nodes.append(json.loads(node.multipliers) | {"bound": round(node.bound, 2)})

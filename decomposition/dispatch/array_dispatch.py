@@ -46,7 +46,10 @@ class ArrayDispatch(Finishing):
         return Dispatched(solution.objective, beyond_tolerance(lp.missed(solution)), signal)
 
     def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
-        problem, lp, windows, like = self._relaxation.problem, self._lp, None, None
+        problem = self._relaxation.problem
+        lp = self._lp
+        windows = None
+        like = None
         if near is not None:
             like = problem.supply.values_of(near)
             if self._fleet.curvature.any() or not self._fleet.is_convex().all():
@@ -66,7 +69,8 @@ class ArrayDispatch(Finishing):
         with self._run.outlasting_a_stop():
             priced = lp.solve_with_slacks_held(solution)
         self.multipliers = lp.multipliers(priced or solution)
-        prices, layout = self._relaxation.activity_prices(self.multipliers), self._relaxation.layout
+        prices = self._relaxation.activity_prices(self.multipliers)
+        layout = self._relaxation.layout
         schedule = self._schedule(lp, solution, (prices[layout.injection], prices[layout.product]))
         return Nearest(schedule, missed_mw)
 
@@ -99,7 +103,8 @@ class ArrayDispatch(Finishing):
                 finer = ArrayLp(self._relaxation, self._run, edges, windows)
                 if (better := self._solve(finer, lp.on, lp.continuous(solution))) is None:
                     break
-                lp, solution = finer, better
+                lp = finer
+                solution = better
         return lp, solution
 
     def _solve(self, lp: ArrayLp, on: Commitment, like: Amounts | None) -> LpSolution | None:
@@ -117,5 +122,6 @@ class ArrayDispatch(Finishing):
         low, high = (np.take_along_axis(fleet.edge, piece + side, axis=1) for side in (0, 1))
         bends_down = (fleet.curvature < 0).any(axis=1, keepdims=True)
         is_convex = fleet.is_convex()[:, None]
-        low, high = np.where(bends_down, near, low), np.where(bends_down, near, high)
+        low = np.where(bends_down, near, low)
+        high = np.where(bends_down, near, high)
         return np.where(is_convex, 0, low), np.where(is_convex, np.inf, high)

@@ -35,7 +35,8 @@ class ArrayLp(CoupledProgram):
         windows: tuple[UnitMw, UnitMw] | None = None,
     ) -> None:
         super().__init__(relaxation, run, presolve="off")
-        self._problem, self._fleet = relaxation.problem, relaxation.problem.fleet
+        self._problem = relaxation.problem
+        self._fleet = relaxation.problem.fleet
         shape = len(self._fleet), self._problem.periods
         self._edges = np.broadcast_to(edges, (*shape, edges.shape[-1]))
         self._windows = windows
@@ -44,8 +45,10 @@ class ArrayLp(CoupledProgram):
         self._column = np.full((*shape, edges.shape[-1] - 1), -1, np.int32)
         self._has_columns = np.zeros(shape, bool)
         self._segments = self._cell_of_segment = np.zeros(0, int)
-        self._ramp_row, self._lost_row = np.full(shape, -1), np.full(shape, -1)
-        self._reach, self._switching = np.zeros(shape), np.zeros(len(self._fleet))
+        self._ramp_row = np.full(shape, -1)
+        self._lost_row = np.full(shape, -1)
+        self._reach = np.zeros(shape)
+        self._switching = np.zeros(len(self._fleet))
         self._weight = self._fleet.by_period["cost_factor"] * self._problem.probability
         self._energy_cost = self._fleet.by_period["energy_cost"] * self._problem.probability
         self.provision = (
@@ -62,11 +65,16 @@ class ArrayLp(CoupledProgram):
             top = np.minimum(top, np.maximum(self._windows[1][units], floor))
         if (floor > top + LP_MW).any():
             return False
-        self.on, self._reach[units], self._is_stale[:] = on.copy(), reach, False
+        self.on = on.copy()
+        self._reach[units] = reach
+        self._is_stale[:] = False
         self._switching[units] = self._fleet.switching_cost(units, on[units])
         self._add_segments(*np.nonzero(self._problem.spread(on) & ~self._has_columns))
-        column, edges = self._column[units], self._edges[units]
-        left, width, exists = edges[..., :-1], np.diff(edges), column >= 0
+        column = self._column[units]
+        edges = self._edges[units]
+        left = edges[..., :-1]
+        width = np.diff(edges)
+        exists = column >= 0
         low, high = (np.clip(side[..., None] - left, 0, width)[exists] for side in (floor, top))
         self.set_column_bounds(column[exists], np.minimum(low, high), high)
         self._bound_ramp_rows(units)
@@ -76,11 +84,14 @@ class ArrayLp(CoupledProgram):
         return True
 
     def _set_base(self) -> None:
-        problem, fleet, layout = self._problem, self._fleet, self.relaxation.layout
+        problem = self._problem
+        fleet = self._fleet
+        layout = self.relaxation.layout
         on = problem.spread(self.on)
         minimums = fleet.limits["p_min"][:, None] * on
         activity = layout.total(layout.switch_parts(self.on))
-        made, caps = minimums + fleet.output_while_off(self.on), len(layout.cap)
+        made = minimums + fleet.output_while_off(self.on)
+        caps = len(layout.cap)
         activity[layout.injection] = problem.by_bus(problem.unit_bus, made)
         activity[layout.output] = made[: len(layout.output)]
         activity[layout.rate] = fleet.base[:, 1 + caps :, None] * on[:, None]
@@ -99,8 +110,10 @@ class ArrayLp(CoupledProgram):
         cell, segment = np.nonzero(np.diff(edges) > 1e-10)
         if not len(cell):
             return
-        problem, layout = self._problem, self.relaxation.layout
-        unit, period = units[cell], periods[cell]
+        problem = self._problem
+        layout = self.relaxation.layout
+        unit = units[cell]
+        period = periods[cell]
         slope = chord_slopes(self._fleet, unit, edges[cell, segment], edges[cell, segment + 1])
         activity = layout.of_output(unit, period, 1.0, slope.T[1:])
         cost = slope[:, 0] * self._weight[unit, period] + self._energy_cost[unit, period]
@@ -135,7 +148,8 @@ class ArrayLp(CoupledProgram):
         return solution
 
     def _add_broken_ramps(self, solution: LpSolution, activity: Activity) -> bool:
-        limits, on = self._fleet.limits, self.on
+        limits = self._fleet.limits
+        on = self.on
         if not limits["ramps_bind"].any():
             return False
         above = self.above(solution)
@@ -147,14 +161,13 @@ class ArrayLp(CoupledProgram):
         is_short = self._short_of_reserve(solution, activity, lost.sum(axis=0))
         unit, period = np.nonzero((lost > 1e-10) & is_short)
         if len(ramp_unit):
-            now, before = (
-                self._column[ramp_unit, ramp_period],
-                self._column[ramp_unit, ramp_period - 1],
-            )
+            now = self._column[ramp_unit, ramp_period]
+            before = self._column[ramp_unit, ramp_period - 1]
             self._ramp_row[ramp_unit, ramp_period] = self.add_sums(now, before)
         if len(unit):
             # Reserve lost to the ramp ≥ reach − ramp − the previous output.
-            layout, new = self.relaxation.layout, np.arange(len(unit))
+            layout = self.relaxation.layout
+            new = np.arange(len(unit))
             loss = layout.columns(len(new), (layout.reserve[period], new, -1.0))
             columns = self.add_activities(loss, np.zeros(len(new)), np.inf)
             terms = np.hstack([self._column[unit, period - 1], columns[:, None]])
@@ -165,7 +178,8 @@ class ArrayLp(CoupledProgram):
 
     def _short_of_reserve(self, solution: LpSolution, activity: Activity, lost: ByPeriod) -> Flags:
         """The periods in which the reserve lost to ramps breaks a row."""
-        relaxation, positions = self.relaxation, self.relaxation.layout.reserve
+        relaxation = self.relaxation
+        positions = self.relaxation.layout.reserve
         truly = activity.copy()
         truly[positions] -= lost
         broken = relaxation.violation(truly) > self.missed(solution) + LP_MW
@@ -177,12 +191,14 @@ class ArrayLp(CoupledProgram):
         """A ramp holds only between two periods in which its unit is on."""
         if not self._fleet.limits["ramps_bind"][units].any():
             return
-        limits, stays = self._fleet.limits[units, None], stays_on(self._fleet, self.on[units])
+        limits = self._fleet.limits[units, None]
+        stays = stays_on(self._fleet, self.on[units])
         for rows, lower, upper in (
             (self._ramp_row[units], -limits["ramp_down"], limits["ramp_up"]),
             (self._lost_row[units], self._reach[units] - limits["ramp_up"], np.inf),
         ):
-            lower, upper = np.where(stays, lower, -np.inf), np.where(stays, upper, np.inf)
+            lower = np.where(stays, lower, -np.inf)
+            upper = np.where(stays, upper, np.inf)
             self.set_row_bounds(rows[rows >= 0], lower[rows >= 0], upper[rows >= 0])
 
     def solve_with_slacks_held(self, solution: LpSolution) -> LpSolution | None:

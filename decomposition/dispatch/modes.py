@@ -19,7 +19,8 @@ Solve = Callable[[], LpSolution | None]
 
 class Modes:
     def __init__(self, lp: CoupledProgram) -> None:
-        self._lp, self._supply = lp, lp.relaxation.problem.supply
+        self._lp = lp
+        self._supply = lp.relaxation.problem.supply
         self._chosen: list[_Choice] = []
 
     def settle(
@@ -33,7 +34,8 @@ class Modes:
         if self._supply.is_convex or root is None or not self._broken(root, like):
             return root
         best: LpSolution | None = root
-        missed, ways = self._missed(root), self._broken(root, None)[0]
+        missed = self._missed(root)
+        ways = self._broken(root, None)[0]
         while best and (broken := self._broken(best, like)):
             best = self._solve(solve, self._chosen + [first for first, _ in broken])
         is_sound = best is not None and self._missed(best) <= missed + LP_MW
@@ -49,20 +51,23 @@ class Modes:
         best: LpSolution | None,
         most_nodes: int,
     ) -> LpSolution | None:
-        least, choices = np.inf if best is None else best.objective, self._chosen
+        least = np.inf if best is None else best.objective
+        choices = self._chosen
         waiting = [(relaxed, [side]) for side in reversed(ways)]
         margin = 1e-7 * abs(relaxed) + 1e-9
         while waiting and (most_nodes > 0 or least == np.inf):
             bound, node = waiting.pop()
             if bound >= least - margin:
                 continue
-            solution, most_nodes = self._solve(solve, node), most_nodes - 1
+            solution = self._solve(solve, node)
+            most_nodes -= 1
             if solution is None or solution.objective >= least - margin:
                 continue
             if broken := self._broken(solution, None):
                 waiting += [(solution.objective, [*node, side]) for side in reversed(broken[0])]
             else:
-                least, choices = solution.objective, node
+                least = solution.objective
+                choices = node
         if least == np.inf:
             return None
         # Solving again can land on another optimum, so the last breaks are settled alike.
@@ -77,7 +82,8 @@ class Modes:
     def _solve(self, solve: Solve, choices: list[_Choice]) -> LpSolution | None:
         supply = self._supply
         if touched := sorted({variable for variable, _ in self._chosen + choices}):
-            lower, upper = supply.lower.copy(), supply.upper.copy()
+            lower = supply.lower.copy()
+            upper = supply.upper.copy()
             for variable, is_used in choices:
                 lower[variable] = supply.least[variable] if is_used else 0
                 upper[variable] = upper[variable] if is_used else 0

@@ -22,7 +22,8 @@ _MOST_PASSES = 200
 def meet_caps(
     program: SystemProgram, dispatch: Callable[[], LpSolution | None], price_size: float
 ) -> LpSolution | None:
-    model, problem = program.system.model, program.problem
+    model = program.system.model
+    problem = program.problem
     caps = [
         (cap_key(problem, k, s), cap)
         for k, cap in enumerate(problem.case.caps)
@@ -36,7 +37,8 @@ def meet_caps(
         way * (model.cap_total[name] - bound) for _, name, bound, way in sides
     )
     cost_of, offset = program.linear_form([model.total_cost.expr])
-    columns, cost = np.arange(program.columns), cost_of.toarray()[0]
+    columns = np.arange(program.columns)
+    cost = cost_of.toarray()[0]
 
     def priced_pass(price: Array) -> tuple[LpSolution, float, Array] | None:
         program.set_costs(columns, cost + price @ excess_of)  # eq. 20
@@ -60,7 +62,9 @@ def meet_caps(
 def _outer_loop(
     priced_pass: Callable[[Array], tuple[LpSolution, float, Array] | None], step: Array
 ) -> LpSolution | None:
-    price, passes, best = np.zeros(len(step)), [], None
+    price = np.zeros(len(step))
+    passes = []
+    best = None
     for _ in range(_MOST_PASSES):
         if (latest := priced_pass(price)) is None or price.max() > 1e12:
             break
@@ -69,7 +73,8 @@ def _outer_loop(
         dispatches, costs, excesses = zip(*passes, strict=True)
         mix = _cheapest_mix(np.array(costs), np.array(excesses))
         if mix is None:
-            price, step = (price + step * excess).clip(min=0), 1.5 * step  # eq. 21
+            price = (price + step * excess).clip(min=0)  # eq. 21
+            step = 1.5 * step
             continue
         weights, next_price = mix
         values = weights @ np.array([dispatch.values for dispatch in dispatches])
@@ -82,6 +87,7 @@ def _outer_loop(
 
 def _cheapest_mix(costs: Array, excesses: Array) -> tuple[Array, Array] | None:
     """The weights of the cheapest mix that meets every cap, and the caps' prices in it."""
-    ones, zeros = np.ones((1, len(costs))), np.zeros(excesses.shape[1])
+    ones = np.ones((1, len(costs)))
+    zeros = np.zeros(excesses.shape[1])
     mix = linprog(costs - costs[0], A_ub=excesses.T, b_ub=zeros, A_eq=ones, b_eq=[1])
     return (mix.x, -mix.ineqlin.marginals) if mix.success else None

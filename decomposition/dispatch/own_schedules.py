@@ -14,7 +14,9 @@ from .base import Dispatch, Dispatched
 class OwnSchedules:
     def __init__(self, dual: DualFunction, dispatch: Dispatch, screens: bool = False) -> None:
         """It `screens` by prices where the LP is large."""
-        self._dual, self._dispatch, self._screens = dual, dispatch, screens
+        self._dual = dual
+        self._dispatch = dispatch
+        self._screens = screens
         self._is_served: dict[bytes, bool] = {}
         self._last: tuple[Commitment, Dispatched] | None = None
         self._least_estimate = np.inf

@@ -10,36 +10,41 @@ from ..relaxation.responses import stays_on
 
 # Units let in for each period at once: more means fewer solves of a larger LP.
 _AT_ONCE = 40
-ON, OFF = 0, 1
-UP, DOWN, RAMP = 0, 1, 2
+ON = 0
+OFF = 1
+UP = 0
+DOWN = 1
+RAMP = 2
 
 
 class ProvisionColumns:
     """`segments` are the LP's columns of output by [unit, period, segment], which it keeps up."""
 
     def __init__(self, lp: CoupledProgram, segments: Indices) -> None:
-        self._lp, self._segments, self._problem = lp, segments, lp.relaxation.problem
-        products, shape = self._problem.products, segments.shape[:2]
-        self._most, self._is_down = (
-            np.array([products.most_on, products.most_off]),
-            products.is_down,
-        )
+        self._lp = lp
+        self._segments = segments
+        self._problem = lp.relaxation.problem
+        products = self._problem.products
+        shape = segments.shape[:2]
+        self._most = np.array([products.most_on, products.most_off])
+        self._is_down = products.is_down
         self._column = np.full((2, *shape, len(products.is_down)), -1)  # by state, on or off
         self._is_in = np.zeros((2, *shape), bool)
         self._row = np.full((3, *shape), -1)
-        self._on, self._stays, self._reach = (
-            np.zeros(shape, bool),
-            np.zeros(shape, bool),
-            np.zeros(shape),
-        )
+        self._on = np.zeros(shape, bool)
+        self._stays = np.zeros(shape, bool)
+        self._reach = np.zeros(shape)
 
     def commit(self, units: Indices, on: Commitment, reach: UnitMw) -> None:
-        self._on, self._reach = self._problem.spread(on), reach
+        self._on = self._problem.spread(on)
+        self._reach = reach
         self._stays = stays_on(self._problem.fleet, on)
         self._bound(units)
 
     def _bound(self, units: Indices) -> None:
-        fleet, on, column = self._problem.fleet, self._on[units], self._column[:, units]
+        fleet = self._problem.fleet
+        on = self._on[units]
+        column = self._column[:, units]
         most = self._most[:, units, None] * np.array([on, ~on])[..., None]
         self._lp.set_column_bounds(column[column >= 0], 0, most[column >= 0])
         ramp = np.where(self._stays[units], fleet.limits["ramp_up"][units, None], np.inf)
@@ -86,14 +91,19 @@ class ProvisionColumns:
 
     def _worth(self, solution: LpSolution, above: UnitMw) -> Array:
         """By unit and period: 0 where holding nothing is sure to be optimal, else the promise."""
-        lp, fleet, segments = self._lp, self._problem.fleet, self._segments
+        lp = self._lp
+        fleet = self._problem.fleet
+        segments = self._segments
         signal = lp.relaxation.signal(lp.multipliers(solution))
-        reduced, filled = lp.reduced_costs()[segments], solution.values[segments] > LP_MW
-        exists, floor = segments >= 0, fleet.by_period["floor"]
+        reduced = lp.reduced_costs()[segments]
+        filled = solution.values[segments] > LP_MW
+        exists = segments >= 0
+        floor = fleet.by_period["floor"]
         # Where there is no room, it must be made at no less than the least reduced cost.
         to_lower = np.where(exists & filled, -reduced, np.inf).min(axis=2).clip(min=0)
         to_raise = np.where(exists, reduced, np.inf).min(axis=2).clip(min=0)
-        room_up, room_down = self._reach - above, above - floor
+        room_up = self._reach - above
+        room_down = above - floor
         cost_up = np.where(room_up > LP_MW, 0, to_lower)
         cost_up += signal.reserve * fleet.limits["holds_reserve"][:, None]
         cost_down = np.where(room_down > LP_MW, 0, to_raise)
@@ -108,10 +118,13 @@ class ProvisionColumns:
         return worth
 
     def _add(self, state: int, units: Indices, periods: Indices) -> None:
-        lp, layout = self._lp, self._lp.relaxation.layout
+        lp = self._lp
+        layout = self._lp.relaxation.layout
         self._is_in[state, units, periods] = True
         cell, product = np.nonzero(self._most[state, units])
-        unit, period, new = units[cell], periods[cell], np.arange(len(cell))
+        unit = units[cell]
+        period = periods[cell]
+        new = np.arange(len(cell))
         takes_reserve: Flags = (
             self._problem.fleet.limits["holds_reserve"][unit] & ~self._is_down[product]
         )
@@ -124,7 +137,8 @@ class ProvisionColumns:
         self._column[state, unit, period, product] = lp.add_activities(
             activity, np.zeros(len(new)), 0
         )
-        held, nothing = self._column[state, units, periods], self._segments[units, periods][:, :0]
+        held = self._column[state, units, periods]
+        nothing = self._segments[units, periods][:, :0]
         if state == OFF:
             lp.set_row_bounds(
                 lp.add_sums(held, nothing), -np.inf, self._problem.products.room_off[units, periods]
@@ -138,6 +152,7 @@ class ProvisionColumns:
         has_up, has_down = (
             (held[:, way] >= 0).any(axis=1) for way in (~self._is_down, self._is_down)
         )
-        up, down = (units[has_up], periods[has_up]), (units[has_down], periods[has_down])
+        up = (units[has_up], periods[has_up])
+        down = (units[has_down], periods[has_down])
         self._row[UP][up] = lp.add_sums(self._upward(*up), nothing[has_up])
         self._row[DOWN][down] = lp.add_sums(held[has_down][:, self._is_down], self._segments[down])

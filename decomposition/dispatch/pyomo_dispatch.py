@@ -117,8 +117,11 @@ class PyomoDispatch(Finishing):
 
     def _prices(self, solution: LpSolution) -> Activity:
         """The duals, as prices on the relaxation's activity."""
-        model, problem, layout = self._model, self._problem, self._relaxation.layout
-        dual, prices = partial(self._program.dual, solution), np.zeros(layout.size)
+        model = self._model
+        problem = self._problem
+        layout = self._relaxation.layout
+        dual = partial(self._program.dual, solution)
+        prices = np.zeros(layout.size)
         reserve = prices[layout.reserve] = [max(dual(model.reserve, t), 0) for t in model.periods]
         for (bus, t), position in np.ndenumerate(layout.injection):
             prices[position] = dual(model.kcl, (bus, t + 1)) + reserve[t]  # demand is in both rows

@@ -23,7 +23,8 @@ T = TypeVar("T")
 
 class ScenarioDispatch:
     def __init__(self, problem: Problem, run: Run, settings: DispatchSettings) -> None:
-        self._run, self._weights = run, problem.case.probabilities().tolist()
+        self._run = run
+        self._weights = problem.case.probabilities().tolist()
         fleet = replace(problem.fleet, by_period=problem.fleet.by_period[:, : problem.horizon])
         self._each = []
         for outcome in problem.case.outcomes():
@@ -31,10 +32,8 @@ class ScenarioDispatch:
             if problem.supply.is_eased:
                 own = replace(own, supply=eased_if_needed(own.supply, run))
             self._each.append(ArrayDispatch(Relaxation(own), run.beside(), settings))
-        self.penalty, self._pool = (
-            max(own.penalty for own in self._each),
-            ThreadPoolExecutor(run.threads),
-        )
+        self.penalty = max(own.penalty for own in self._each)
+        self._pool = ThreadPoolExecutor(run.threads)
 
     def _all(self, work: Callable[[int], T | None]) -> list[T] | None:
         """Each scenario's answer, or None if any has none."""

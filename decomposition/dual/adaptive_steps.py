@@ -31,10 +31,14 @@ class AdaptiveSteps:
         self, dual: DualFunction, most_sweeps: float = np.inf, **labels: str
     ) -> list[Responses]:
         """Returns the last three responses, which lie on both sides of the optimum."""
-        relaxation, point, run = dual.relaxation, dual.best, dual.run
+        relaxation = dual.relaxation
+        point = dual.best
+        run = dual.run
         first = self.first_step * relaxation.price_scale
         last_step = last_mean = last_square = ByRow.nothing()
-        keep, responses, values = self.memory_of_mean, [point.responses], list[float]()
+        keep = self.memory_of_mean
+        responses = [point.responses]
+        values = list[float]()
         usual = np.zeros(relaxation.layout.size)
         for number in range(1, self.most_steps + 1):
             continuous = relaxation.best_continuous(point.multipliers)
@@ -60,7 +64,8 @@ class AdaptiveSteps:
             last_step, last_mean, last_square = map(relaxation.by_row, (step, mean, square))
             moved = point.multipliers.on(relaxation) + step * ahead / size
             point = dual(relaxation.projected(moved))
-            responses, values = [*responses[-2:], point.responses], [*values, point.value]
+            responses = [*responses[-2:], point.responses]
+            values = [*values, point.value]
             run.log(**labels)
         return responses
 

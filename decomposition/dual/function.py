@@ -48,8 +48,12 @@ class DualFunction:
         proves: bool = True,
     ) -> None:
         """`proves` is False where the prices only guide a search, and no bound is claimed."""
-        self.relaxation, self.subproblems, self.run = relaxation, subproblems, run
-        self.problem, self.start, self.proves = relaxation.problem, start, proves
+        self.relaxation = relaxation
+        self.subproblems = subproblems
+        self.run = run
+        self.problem = relaxation.problem
+        self.start = start
+        self.proves = proves
         self.highest_cost = _highest_cost(relaxation)
         self.best = self._last = self._evaluate(start)
 
@@ -75,7 +79,9 @@ class DualFunction:
 def _highest_cost(relaxation: Relaxation) -> float:
     """More than any schedule can cost."""
     problem: Problem = relaxation.problem
-    fleet, continuous, units = problem.fleet, relaxation.continuous, np.arange(len(problem.fleet))
+    fleet = problem.fleet
+    continuous = relaxation.continuous
+    units = np.arange(len(problem.fleet))
     running = np.maximum(
         np.abs(fleet.base[:, 0]), np.abs(fleet.amounts(units, fleet.limits["span"])[0])
     )

@@ -41,14 +41,17 @@ class Iterate:
         converged: bool,
     ) -> None:
         relaxation = dual.relaxation
-        self.number, self.converged, self._dual = number, converged, dual
+        self.number = number
+        self.converged = converged
+        self._dual = dual
         # Step 3's dispatch may have met further line limits, which these responses keep so far.
         self.violation = violation.on(relaxation)
         self.multipliers = multipliers.on(relaxation)
         self._serials = relaxation.serials
         self.worst_violation = relaxation.worst_violation(self.violation)
         self.cost = float(responses.cost.sum())
-        self._relaxation, self._responses = relaxation, responses
+        self._relaxation = relaxation
+        self._responses = responses
 
     @cached_property
     def dual_value(self) -> float:
@@ -71,7 +74,8 @@ class Iterate:
         return np.pad(given, (0, len(self.violation) - len(given)))
 
     def _checked(self, proposed: ArrayLike) -> RowValues:
-        multipliers, count = np.asarray(proposed, float), len(self.multipliers)
+        multipliers = np.asarray(proposed, float)
+        count = len(self.multipliers)
         if multipliers.ndim != 1 or len(multipliers) < count or not np.isfinite(multipliers).all():
             raise InputError(f"a multiplier rule must return {count} finite numbers")
         if len(multipliers) > count:

@@ -9,7 +9,8 @@ from ..relaxation.lagrangian import Relaxation
 
 
 def proof_at(relaxation: Relaxation, multipliers: Multipliers, digits: int = 17) -> dict[str, Any]:
-    named, cuts = relaxation.named(multipliers), {}
+    named = relaxation.named(multipliers)
+    cuts = {}
     for row, price in zip(relaxation.rows, multipliers.on(relaxation), strict=True):
         if row.origin is not None and price:
             cuts[row.label.name] = dict(row.origin)

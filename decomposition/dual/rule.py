@@ -36,7 +36,8 @@ class Rule(ABC):
 
     def _prepare(self, dual: DualFunction) -> None:
         """Step 1, for the rule's own memory."""
-        self._dual, self._relaxation = dual, dual.relaxation
+        self._dual = dual
+        self._relaxation = dual.relaxation
 
     def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
         """Step 2: the units' responses and all other supply. By default, the plain subproblems."""
@@ -69,7 +70,8 @@ class WithStep(Rule):
     """Another rule's Step 2, with a function for Step 4."""
 
     def __init__(self, rule: Rule, step: Callable[[Iterate], ArrayLike]) -> None:
-        self._rule, self._step = rule, step
+        self._rule = rule
+        self._step = step
         vars(self).update(_lists_every_row=False, _sweeps_in_a_step=rule._sweeps_in_a_step)
 
     def _prepare(self, dual: DualFunction) -> None:

@@ -18,7 +18,9 @@ def lost_opportunity(
 
     The entries add up to the schedule's cost less the dual function at `multipliers`.
     """
-    problem, relaxation, point = dual.problem, dual.relaxation, dual(multipliers)
+    problem = dual.problem
+    relaxation = dual.relaxation
+    point = dual(multipliers)
     units = len(schedule.on)
     above = problem.above(schedule)
     responses = Responses.of(problem, schedule.on, above, schedule.held_mw[:units], range(units))

@@ -29,5 +29,6 @@ def crossed(
         ):
             trial = dispatch.estimate(child)
             if trial and trial.is_feasible and trial.value < present.value:
-                best, present = child, trial
+                best = child
+                present = trial
     return best

@@ -24,11 +24,16 @@ class Dive:
     def round(self, generation: ColumnGeneration, quantile: ByUnit) -> Commitment:
         """It works on a copy of the master, whose fixings so bind no later bound."""
         copy = generation.with_rows(np.ones(len(generation.dual.relaxation.rows), bool))
-        master, dual, relaxation = copy.master, copy.dual, copy.dual.relaxation
+        master = copy.master
+        dual = copy.dual
+        relaxation = copy.dual.relaxation
         centre = dual.best.multipliers.on(relaxation)
         radius = self.radius * relaxation.price_scale
-        group, capacity = master.group, dual.problem.fleet.capacity[:, None]
-        combination, is_fixed, work = copy.combination(), np.zeros(len(group), bool), 0
+        group = master.group
+        capacity = dual.problem.fleet.capacity[:, None]
+        combination = copy.combination()
+        is_fixed = np.zeros(len(group), bool)
+        work = 0
         on = rounded(combination, quantile)
         for step in range(self.most_steps):
             share_on = np.sum([weight[:, None] * own for weight, own in combination], axis=0)

@@ -48,17 +48,21 @@ class LocalSearch:
         present: Dispatched,
         settings: Search,
     ) -> None:
-        self._run, self._subproblems, self._dispatch = dual.run, dual.subproblems, dispatch
-        self._settings, sizes = (
-            settings,
-            (settings.most_moves, settings.most_cuts, settings.pair_leaders),
-        )
+        self._run = dual.run
+        self._subproblems = dual.subproblems
+        self._dispatch = dispatch
+        self._settings = settings
+        sizes = (settings.most_moves, settings.most_cuts, settings.pair_leaders)
         self._list = Shortlist(dual, on, present, *sizes)
-        self.present, self.moves, self.trials = present, 0, 0
-        self.first_missed_mw, self.repair_moves = present.missed_mw, 0
+        self.present = present
+        self.moves = 0
+        self.trials = 0
+        self.first_missed_mw = present.missed_mw
+        self.repair_moves = 0
         self.repaired = on
         self._problem = dual.problem
-        self._batch, self._is_fresh = 1, False
+        self._batch = 1
+        self._is_fresh = False
         self._exact_costs: dict[bytes, float | None] = {}
 
     @property
@@ -67,7 +71,8 @@ class LocalSearch:
 
     def repair(self, most_trials: int | None = None) -> bool:
         """Move until the dispatch misses nothing, raising the penalty where it is too small."""
-        penalty, most_trials = self._dispatch.penalty, most_trials or self._settings.repair_trials
+        penalty = self._dispatch.penalty
+        most_trials = most_trials or self._settings.repair_trials
         for rise in range(self._settings.penalty_rises + 1):
             if rise:
                 self._raise_penalty(30)
@@ -77,7 +82,8 @@ class LocalSearch:
             while not self.present.is_feasible and self._step(most_trials, stay_feasible=False):
                 pass
             if self.present.is_feasible:
-                self.repaired, self.repair_moves = self.on, self.moves
+                self.repaired = self.on
+                self.repair_moves = self.moves
                 return True
         self._dispatch.penalty = penalty
         # What is still missed may be within the checker's tolerance.
@@ -95,13 +101,15 @@ class LocalSearch:
     def improve(self, enough: float, gives_way: bool = True) -> None:
         """Move while that saves cost, until the gap is `enough`. A stop keeps what was gained."""
         most_trials = self.trials + self._settings.trials
-        judged_at, gap_then = self.trials, np.inf
+        judged_at = self.trials
+        gap_then = np.inf
         try:
             while (gap := relative_gap(self.present.value, self._run.bound)) > enough:
                 if gives_way and self.trials >= judged_at + self._settings.patience:
                     if not has_paid(gap_then, gap, enough):
                         break
-                    judged_at, gap_then = self.trials, gap
+                    judged_at = self.trials
+                    gap_then = gap
                 if not self._step(most_trials, stay_feasible=True):
                     break
         except Stopped:
@@ -126,7 +134,8 @@ class LocalSearch:
 
     def _step(self, most_trials: int, stay_feasible: bool) -> bool:
         """Try moves until one lowers the penalised cost. False if none does."""
-        failures, shortlist = 0, self._list
+        failures = 0
+        shortlist = self._list
         limit = self.present.value - LEAST_GAIN * abs(self.present.value) - 1e-9
         while self.trials < most_trials and failures < self._settings.most_cuts:
             moves = shortlist.choose(limit, self._batch)
@@ -140,18 +149,22 @@ class LocalSearch:
             most_missed_mw = self.present.missed_mw if stay_feasible else np.inf
             if trial and trial.value < limit and trial.missed_mw <= most_missed_mw:
                 shortlist.make(moves, trial)
-                self.present, self._is_fresh = trial, False
-                self.moves, self._batch = self.moves + len(moves), 2 * len(moves)
+                self.present = trial
+                self._is_fresh = False
+                self.moves = self.moves + len(moves)
+                self._batch = 2 * len(moves)
                 return True
             if trial:
                 shortlist.learn(trial, moves)
                 if trial.value < limit:
                     self._raise_penalty(10)
-            failures, self._batch = failures + (trial is not None), max(len(moves) // 2, 1)
+            failures = failures + (trial is not None)
+            self._batch = max(len(moves) // 2, 1)
         return False
 
     def _try(self, moves: list[int]) -> Dispatched | None:
-        shortlist, allows = self._list, self._subproblems.allows
+        shortlist = self._list
+        allows = self._subproblems.allows
         forbidden = [m for m in moves if not allows(int(shortlist.unit[m]), shortlist.row[m])]
         trial = None if forbidden else self._dispatch.estimate(shortlist.after(moves))
         self.trials += not forbidden

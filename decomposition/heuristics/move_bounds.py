@@ -11,7 +11,8 @@ from ..dispatch.base import Dispatched
 from ..dual.function import DualFunction
 from ..relaxation.responses import Signal
 
-GUIDE, PRESENT = 0, 1
+GUIDE = 0
+PRESENT = 1
 
 
 class MoveBounds:
@@ -21,9 +22,13 @@ class MoveBounds:
     """
 
     def __init__(self, dual: DualFunction, on: Commitment, most_cuts: int) -> None:
-        guide, self._most_cuts = dual.best, most_cuts
-        self._price, self._units = dual.subproblems.dp.price, np.arange(len(on))
-        self.on, self.unit, self.row = on.copy(), self._units[:0], on[:0]
+        guide = dual.best
+        self._most_cuts = most_cuts
+        self._price = dual.subproblems.dp.price
+        self._units = np.arange(len(on))
+        self.on = on.copy()
+        self.unit = self._units[:0]
+        self.row = on[:0]
         self.signals: list[Signal] = [guide.signal]
         self.held = self._price(guide.signal, self._units, on)[None, :]
         self.level = guide.value + (self.held - guide.unit_values).sum(axis=1)
@@ -34,11 +39,14 @@ class MoveBounds:
 
     def learn(self, dispatched: Dispatched, moves: list[int]) -> None:
         """Take in the dispatch after `moves`, or of the present commitment if there are none."""
-        unit, row = np.concatenate([self._units, self.unit]), np.vstack([self.on, self.row])
-        order, value = np.argsort(unit, kind="stable"), np.empty(len(unit))
+        unit = np.concatenate([self._units, self.unit])
+        row = np.vstack([self.on, self.row])
+        order = np.argsort(unit, kind="stable")
+        value = np.empty(len(unit))
         value[order] = self._price(dispatched.signal, unit[order], row[order])
         held, moved = np.split(value, [len(self.on)])
-        change, place = moved - held[self.unit], PRESENT + bool(moves)
+        change = moved - held[self.unit]
+        place = PRESENT + bool(moves)
         self.signals = [*self.signals[:place], dispatched.signal, *self.signals[place:]][
             : self._most_cuts
         ]
@@ -61,13 +69,12 @@ class MoveBounds:
         self.keep(~np.isin(self.unit, self.unit[moves]))
 
     def keep(self, wanted: Flags) -> None:
-        self.unit, self.row, self.change = (
-            self.unit[wanted],
-            self.row[wanted],
-            self.change[:, wanted],
-        )
+        self.unit = self.unit[wanted]
+        self.row = self.row[wanted]
+        self.change = self.change[:, wanted]
 
     def add(self, unit: Indices, row: Commitment) -> None:
         change = [self.change_under(cut, unit, row) for cut in range(len(self.signals))]
-        self.unit, self.row = np.concatenate([self.unit, unit]), np.vstack([self.row, row])
+        self.unit = np.concatenate([self.unit, unit])
+        self.row = np.vstack([self.row, row])
         self.change = np.hstack([self.change, change])

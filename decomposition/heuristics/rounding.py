@@ -24,7 +24,8 @@ def undecided(combination: ConvexCombination) -> int:
 
 def quantiles(group: Indices) -> ByUnit:
     """Spread each group's members evenly over [0, 1], to share its columns out among them."""
-    order, size = np.argsort(group, kind="stable"), np.bincount(group)
+    order = np.argsort(group, kind="stable")
+    size = np.bincount(group)
     rank = np.empty(len(order))
     rank[order] = np.arange(len(order)) - (size.cumsum() - size)[group[order]]
     return np.asarray((rank + 0.5) / size[group])

@@ -22,9 +22,11 @@ class Shortlist(MoveBounds):
         leaders: int,
     ) -> None:
         super().__init__(dual, on, most_cuts)
-        self._most_moves, self._leaders = most_moves, leaders
+        self._most_moves = most_moves
+        self._leaders = leaders
         problem = dual.relaxation.problem
-        self._guide, self._subproblems = dual.best, dual.subproblems
+        self._guide = dual.best
+        self._subproblems = dual.subproblems
         self._minimum_times = problem.fleet.limits[["min_up", "min_down"]].tolist()
         self.learn(present, [])
 
@@ -71,12 +73,14 @@ class Shortlist(MoveBounds):
             )
             for i in units.tolist()
         ]
-        unit, row = np.repeat(units, [len(part) for part in rows]), np.vstack(rows)
+        unit = np.repeat(units, [len(part) for part in rows])
+        row = np.vstack(rows)
         reduced_cost = self.change_under(GUIDE, unit, row)
         valid = self._could_win(unit, reduced_cost, self.level[PRESENT]) & (
             row != self.on[unit]
         ).any(axis=1)
-        unit, row = unit[valid], row[valid]
+        unit = unit[valid]
+        row = row[valid]
         return unit, row, reduced_cost[valid], -self.change_under(PRESENT, unit, row)
 
     def choose(self, limit: float, most: int) -> list[int]:
@@ -84,7 +88,8 @@ class Shortlist(MoveBounds):
         if not len(self.unit):
             return []
         alone = (self.level[:, None] + self.change).max(axis=0)
-        moves, estimate = [int(alone.argmin())], float(alone.min())
+        moves = [int(alone.argmin())]
+        estimate = float(alone.min())
         if estimate >= limit:
             moves, estimate = self._best_pair(limit)
         while 0 < len(moves) < most:
@@ -108,7 +113,8 @@ class Shortlist(MoveBounds):
         lead, second = np.nonzero(fits & (self.change[PRESENT] < room[PRESENT, :, None]))
         for change, left in zip(self.change[2:], room[2:], strict=True):
             fits = change[second] < left[lead]
-            lead, second = lead[fits], second[fits]
+            lead = lead[fits]
+            second = second[fits]
         first = leaders[lead]
         joint = np.where(self.unit[first] == self.unit[second], np.inf, -np.inf)
         for level, change in zip(self.level, self.change, strict=True):

@@ -33,26 +33,32 @@ class Starts:
         A hard penalty mends each miss with the one unit that covers it, and no small move undoes
         that. This takes the cheapest MW first, be they those of many small units.
         """
-        penalty, dispatch.centre = dispatch.penalty, dual.best.multipliers
+        penalty = dispatch.penalty
+        dispatch.centre = dual.best.multipliers
         try:
             for radius in self.radii:
                 dispatch.penalty = radius * dual.relaxation.price_scale
                 if descent := search.start(dual, dispatch, on):
                     on = descent.wander(self.trials_each)
         finally:
-            dispatch.penalty, dispatch.centre = penalty, None
+            dispatch.penalty = penalty
+            dispatch.centre = None
         return on
 
     def by_perturbation(self, dual: DualFunction, on: Commitment) -> Iterator[Commitment]:
         """While there is no fair schedule: `on`, with a few units switched around one hour."""
-        chance, (count, horizon) = np.random.default_rng(0), on.shape
-        weight, seen, repeats = 1 + 4 * np.diff(on).any(axis=1), set[bytes](), 0
+        chance = np.random.default_rng(0)
+        count, horizon = on.shape
+        weight = 1 + 4 * np.diff(on).any(axis=1)
+        seen = set[bytes]()
+        repeats = 0
         while repeats < 6:  # only a tiny case runs out of new ones
             if dual.run.schedule is not None and not self.perturbs_above < dual.run.gap < np.inf:
                 return
             some = min(self.perturbed_units, count)
             units = chance.choice(count, some, replace=False, p=weight / weight.sum())
-            payment, middle = np.where(on, 1.0, -1.0), chance.integers(horizon)
+            payment = np.where(on, 1.0, -1.0)
+            middle = chance.integers(horizon)
             for unit in units.tolist():
                 before, after = chance.integers(
                     min(self.perturbed_periods, horizon) // 2 + 1, size=2
@@ -75,12 +81,14 @@ class Starts:
 
     def by_priority_list(self, dual: DualFunction) -> Iterator[Commitment]:
         """In each period, the units that must run and then the cheapest, until they are enough."""
-        problem, status = dual.problem, dual.problem.fleet.status
+        problem = dual.problem
+        status = dual.problem.fleet.status
         capacity = problem.fleet.most_output[:, : problem.horizon]
         upward = problem.products.requirement[~problem.products.is_down].sum(axis=0)
         asked = problem.split(problem.net_demand + problem.reserve + upward).max(axis=0)
         order = np.argsort(full_load_cost(problem), kind="stable")
-        offered, before = (capacity * (status < 0))[order], np.empty(status.shape)
+        offered = (capacity * (status < 0))[order]
+        before = np.empty(status.shape)
         before[order] = offered.cumsum(axis=0) - offered + (capacity * (status == 1)).sum(axis=0)
         for margin in self.margins:
             is_needed = before < (1 + margin) * asked if margin < np.inf else True

@@ -25,11 +25,13 @@ class SubMip:
         self, dual: DualFunction, dispatch: Dispatch, seeds: list[Commitment], cuts: list[Cut]
     ) -> Iterator[int]:
         """Open the decisions of `seeds`, and widen while that pays. Yields how many are open."""
-        run, best = dual.run, dual.best
+        run = dual.run
+        best = dual.best
         reduced = reduced_costs(dual.subproblems, best.signal, best.unit_values)
         to_flip = np.sort(np.maximum(reduced.on, reduced.off), axis=None)
         for width in self.widths:
-            cost, could_win = run.cost, min(run.cost - best.value, 1e300)
+            cost = run.cost
+            could_win = min(run.cost - best.value, 1e300)
             threshold = min(to_flip[min(width, len(to_flip) - 1)], could_win)
             allowed = Decisions(*(side <= threshold + 1e-9 * abs(best.value) for side in reduced))
             for on in [*seeds, *([run.schedule.on] if run.schedule else [])]:

@@ -45,7 +45,9 @@ class Goal(NamedTuple):
 
 class ColumnGeneration:
     def __init__(self, dual: DualFunction, settings: BoxStep) -> None:
-        self.dual, self._relaxation, self._settings = dual, dual.relaxation, settings
+        self.dual = dual
+        self._relaxation = dual.relaxation
+        self._settings = settings
         self._radius = ByRow.nothing()
         self._side = ByRow.nothing()  # steps on end that each has stood at one edge, with its sign
         self.solution: LpSolution | None = None
@@ -57,7 +59,8 @@ class ColumnGeneration:
 
     @cached_property
     def master(self) -> RestrictedMaster:
-        dual, nearby = self.dual, self._settings.warm_start.take(self.dual)
+        dual = self.dual
+        nearby = self._settings.warm_start.take(self.dual)
         identical = dual.subproblems.first_identical
         master = RestrictedMaster(dual.relaxation, identical, dual.best.responses, dual.run)
         for responses in nearby:
@@ -66,18 +69,23 @@ class ColumnGeneration:
 
     def with_rows(self, kept: Flags) -> "ColumnGeneration":
         """A copy that can take cuts, without the other rows and the columns far from use."""
-        dual, relaxation, settings = self.dual, self._relaxation.for_cuts(kept), self._settings
+        dual = self.dual
+        relaxation = self._relaxation.for_cuts(kept)
+        settings = self._settings
         start = dual.best.multipliers.restricted_to(relaxation)
         copy = ColumnGeneration(
             DualFunction(relaxation, dual.subproblems, dual.run, start), settings
         )
         most = settings.reduced_cost_worth_keeping * abs(dual.best.value)
-        copy.master, copy._work = self.master.carried_over(relaxation, kept, most), self._work
+        copy.master = self.master.carried_over(relaxation, kept, most)
+        copy._work = self._work
         copy._step()
         return copy
 
     def maximise(self, goal: Goal, until_proven: bool = False) -> None:
-        run, settings, self._tolerance = self.dual.run, self._settings, goal.tolerance
+        run = self.dual.run
+        settings = self._settings
+        self._tolerance = goal.tolerance
         values = [-np.inf] * 3 + [self.dual.best.value]
         while not self.is_solved and self.steps < settings.most_steps and self._work < goal.work:
             is_over = run.has_used(settings.share_of_time) or (until_proven and run.proven)
@@ -96,8 +104,11 @@ class ColumnGeneration:
         return max(relative_gap(values[-1], values[-4]), promised / 5) < self._tolerance
 
     def _step(self) -> None:
-        master, relaxation, settings = self.master, self._relaxation, self._settings
-        centre, scale = self.dual.best, relaxation.price_scale
+        master = self.master
+        relaxation = self._relaxation
+        settings = self._settings
+        centre = self.dual.best
+        scale = relaxation.price_scale
         boxed_rows = relaxation.serials  # more may join during the step
         middle = centre.multipliers.on(relaxation)
         radius = self._radius.on(relaxation, for_new_rows=settings.first_radius * scale)
@@ -105,7 +116,8 @@ class ColumnGeneration:
 
         # Solve the master, price the subproblems at its multipliers, and add what they find.
         solution = self.solution = master.solved_in_box(middle - radius, middle + radius)
-        multipliers, activity = master.multipliers(solution), master.activity(solution)
+        multipliers = master.multipliers(solution)
+        activity = master.activity(solution)
         at_edge = master.at_edge(solution)
         side = at_edge * np.sign(multipliers.on(relaxation) - middle)
         point = self.dual(multipliers)
@@ -113,7 +125,8 @@ class ColumnGeneration:
         grew = relaxation.price_in_slacks(multipliers) | relaxation.add_violated_rows(activity)
 
         # Widen the box where it held back a good step, and narrow it after a bad one.
-        promised, gained = solution.objective - centre.value, point.value - centre.value
+        promised = solution.objective - centre.value
+        gained = point.value - centre.value
         in_box = relative_gap(solution.objective, self.dual.best.value) if added else 0.0
         growth = settings.growth
         side += before * (side * before > 0)

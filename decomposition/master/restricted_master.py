@@ -40,7 +40,8 @@ class RestrictedMaster(CoupledProgram):
         self, relaxation: Relaxation, first_identical: Indices, base: Responses, run: Run
     ) -> None:
         super().__init__(relaxation, run, presolve="off")
-        self._first_identical, self._base_responses = first_identical, base
+        self._first_identical = first_identical
+        self._base_responses = base
         self._base_parts = relaxation.layout.unit_parts(base)
         self.group = _groups(first_identical, full_load_cost(relaxation.problem))
         groups = self.group.max() + 1
@@ -57,12 +58,14 @@ class RestrictedMaster(CoupledProgram):
 
     def _changes(self, parts: list[Part]) -> Any:
         """Each group's activity less its base, in the last parts of the layout."""
-        base, groups = self._base_parts[-len(parts) :], len(self._convexity)
+        base = self._base_parts[-len(parts) :]
+        groups = len(self._convexity)
         return self.relaxation.layout.changes(parts, base, self.group, groups)
 
     def add_columns_of(self, responses: Responses, solution: LpSolution | None) -> int:
         """Add each group's response, if it would improve on `solution`. Returns how many did."""
-        relaxation, groups = self.relaxation, len(self._convexity)
+        relaxation = self.relaxation
+        groups = len(self._convexity)
         activity = self._changes(relaxation.layout.unit_parts(responses))
         cost = np.bincount(self.group, responses.cost - self._base_responses.cost, groups)
         is_new = (np.diff(activity.indptr) > 0) | (cost < 0)
@@ -83,7 +86,8 @@ class RestrictedMaster(CoupledProgram):
 
     def keep_to(self, on: Commitment, units: Flags) -> None:
         """Leave the groups of `units` only those columns whose commitment `on` gives a member."""
-        packed, base = np.packbits(on, axis=1), np.packbits(self._base_responses.on, axis=1)
+        packed = np.packbits(on, axis=1)
+        base = np.packbits(self._base_responses.on, axis=1)
         for group in np.unique(self.group[units]).tolist():
             members = np.flatnonzero(self.group == group)
 
@@ -109,15 +113,16 @@ class RestrictedMaster(CoupledProgram):
 
         It keeps the basis, since a large master takes many seconds to solve from nothing.
         """
-        master, layout = (
-            RestrictedMaster(relaxation, self._first_identical, self._base_responses, self._run),
-            relaxation.layout,
+        master = RestrictedMaster(
+            relaxation, self._first_identical, self._base_responses, self._run
         )
+        layout = relaxation.layout
         reduced = np.pad(self.reduced_costs(), (0, self.columns))  # new columns have none yet
         carried = []
         for batch in self._batches:
             kept = np.flatnonzero(reduced[batch.columns] <= most_reduced_cost)
-            groups, activity = batch.groups[kept], batch.activity[:, kept]
+            groups = batch.groups[kept]
+            activity = batch.activity[:, kept]
             if len(kept) and activity.shape[0] < layout.size:
                 activity.resize((layout.size, len(kept)))
                 activity = (

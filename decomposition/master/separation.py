@@ -36,38 +36,46 @@ class Separation:
     """`generation` maximises the tightened dual, once `tighten` has found any cut."""
 
     def __init__(self, generation: ColumnGeneration, settings: CutRounds) -> None:
-        self.generation, self._run, self._settings = generation, generation.dual.run, settings
+        self.generation = generation
+        self._run = generation.dual.run
+        self._settings = settings
         self.cuts: list[Cut] = []
-        self.rounds, self._work, self._is_spent = 0, 0.0, False
+        self.rounds = 0
+        self._work = 0.0
+        self._is_spent = False
 
     def tighten(self) -> None:
         """A further call goes on, unless the last ran out of cuts."""
         if self._is_spent:
             return
-        run, settings, knapsacks = (
-            self._run,
-            self._settings,
-            Knapsacks(self.generation.dual.problem),
-        )
-        bounds, self._work = [run.bound], self._work + settings.goal.work
+        run = self._run
+        settings = self._settings
+        knapsacks = Knapsacks(self.generation.dual.problem)
+        bounds = [run.bound]
+        self._work = self._work + settings.goal.work
         goal = Goal(min(settings.goal.tolerance, max(run.target_gap / 10, 1e-6)), self._work)
         self.generation = self.generation.with_rows(~self._idle())
         while len(bounds) <= settings.most_rounds and not run.proven:
-            generation, dual = self.generation, self.generation.dual
-            activity, multipliers = generation.activity(), dual.best.multipliers
+            generation = self.generation
+            dual = self.generation.dual
+            activity = generation.activity()
+            multipliers = dual.best.multipliers
             if not add_cuts(self.cuts, knapsacks, dual.relaxation, activity, multipliers):
                 self._is_spent = generation.is_solved
                 break
             generation.distance = np.inf
             generation.maximise(goal, until_proven=True)
-            bounds, self.rounds = [*bounds, run.bound], self.rounds + 1
+            bounds = [*bounds, run.bound]
+            self.rounds += 1
             if self._has_stalled(bounds) or not generation.is_solved:
                 break
             if (idle := self._idle()).sum() >= settings.idle_worth_dropping:
                 self.generation = generation.with_rows(~idle)
 
     def _has_stalled(self, bounds: list[float]) -> bool:
-        run, settings, gain = self._run, self._settings, bounds[-1] - bounds[0]
+        run = self._run
+        settings = self._settings
+        gain = bounds[-1] - bounds[0]
         left = run.cost - run.target_gap * abs(run.cost) - run.bound if run.schedule else 0
         least = max(
             settings.least_share_of_gain * gain, settings.least_share_of_gap * min(left, gain)
@@ -112,7 +120,8 @@ def add_cuts(
 
 
 def _row_of(cut: Cut, number: int, relaxation: Relaxation) -> Row:
-    layout, problem = relaxation.layout, relaxation.problem
+    layout = relaxation.layout
+    problem = relaxation.problem
     t = cut.period % problem.horizon
     following = min(t + 1, problem.horizon - 1)  # no cut counts a stop after the last period
     slacks = [layout.unserved[cut.period], layout.unreserved[cut.period]]

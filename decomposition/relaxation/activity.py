@@ -25,12 +25,13 @@ class Layout:
     """Positions in the activity vector. Those that no row could count are left out."""
 
     def __init__(self, problem: Problem, for_cuts: bool = False) -> None:
-        self.size, self._problem = 0, problem
-        units, periods, tallies = len(problem.fleet), problem.periods, problem.tallies
-        products, metered = (
-            len(problem.case.reserves),
-            problem.fleet.base.shape[1] - 1 - len(problem.case.caps),
-        )
+        self.size = 0
+        self._problem = problem
+        units = len(problem.fleet)
+        periods = problem.periods
+        tallies = problem.tallies
+        products = len(problem.case.reserves)
+        metered = problem.fleet.base.shape[1] - 1 - len(problem.case.caps)
         priced_lines = len(problem.case.lines) * np.isfinite(problem.network.overflow_cost).any()
         self.injection = self._take(*problem.demand.shape)  # MW made, by bus and period
         self.reserve = self._take(periods)
@@ -108,7 +109,9 @@ class Layout:
 
     def of_output(self, unit: Indices, period: Indices, mw: Array | float, rates: Array) -> Any:
         """A column for each rise in a unit's output, which adds `rates` to the fleet's rates."""
-        problem, new, caps = self._problem, np.arange(len(unit)), len(self.cap)
+        problem = self._problem
+        new = np.arange(len(unit))
+        caps = len(self.cap)
         return self.columns(
             len(new),
             (self.injection[problem.unit_bus[unit], period], new, mw),
@@ -202,7 +205,8 @@ class Coupling:
     kind: ClassVar[str]  # as a result's `multipliers` call it
 
     def __init__(self, problem: Problem, layout: Layout) -> None:
-        self.problem, self.layout = problem, layout
+        self.problem = problem
+        self.layout = layout
 
     def first_rows(self) -> Iterator[Row]:
         return iter(())

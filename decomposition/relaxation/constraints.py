@@ -13,7 +13,8 @@ from ...models.problem.constraints import UNIT_TERMS
 from ...models.problem.problem import Problem
 from .activity import Continuous, Coupling, Label, Layout, Row
 
-_MOST_LISTED_AT_FIRST, _AT_ONCE = 2000, 200
+_MOST_LISTED_AT_FIRST = 2000
+_AT_ONCE = 200
 
 
 def factors_on_activity(problem: Problem, layout: Layout) -> Any:
@@ -35,8 +36,11 @@ class Constraints(Coupling):
 
     def __init__(self, problem: Problem, layout: Layout) -> None:
         super().__init__(problem, layout)
-        self._sides, self._per_mw = problem.tallies.sides, _per_mw(problem)
-        sign, limit, self._cost = self._sides.sign, self._sides.limit, self._sides.cost
+        self._sides = problem.tallies.sides
+        self._per_mw = _per_mw(problem)
+        sign = self._sides.sign
+        limit = self._sides.limit
+        self._cost = self._sides.cost
         self._matrix = sparse.csr_array(
             factors_on_activity(problem, layout).multiply((sign / self._per_mw)[:, None])
         )
@@ -66,11 +70,11 @@ class Constraints(Coupling):
         return Label(self.kind, side.title, side.key)
 
     def _row(self, index: int) -> Row:
-        side, matrix, self.is_listed[index] = self._sides[index], self._matrix, True
-        entries, outputs = (
-            slice(*matrix.indptr[index : index + 2]),
-            self.problem.tallies.factors["output"].indptr,
-        )
+        side = self._sides[index]
+        matrix = self._matrix
+        self.is_listed[index] = True
+        entries = slice(*matrix.indptr[index : index + 2])
+        outputs = self.problem.tallies.factors["output"].indptr
         return Row(
             self._label(index),
             np.append(matrix.indices[entries], self.layout.violation[index]),
@@ -97,30 +101,35 @@ class Constraints(Coupling):
 
 def _most_rates(problem: Problem) -> Array:
     """By unit and metered quantity, for one period."""
-    fleet, units = problem.fleet, np.arange(len(problem.fleet))
+    fleet = problem.fleet
+    units = np.arange(len(problem.fleet))
     ends = fleet.base.T, fleet.amounts(units, fleet.limits["span"])
     return np.asarray(np.abs(ends).max(axis=0)[1 + len(problem.case.caps) :].T)
 
 
 def _per_mw(problem: Problem) -> Array:
     """How much of each sum one MW stands for: a unit's switch stands for its capacity."""
-    tallies, capacity = problem.tallies, problem.fleet.capacity + 1e-9
+    tallies = problem.tallies
+    capacity = problem.fleet.capacity + 1e-9
     total, count = np.zeros((2, len(tallies.sides)))
     for term in filter(tallies.counts, tallies.factors):
         sizes = abs(tallies.factors[term])
-        entries, each = np.diff(sizes.indptr), np.ones(sizes.shape[1])
+        entries = np.diff(sizes.indptr)
+        each = np.ones(sizes.shape[1])
         if term == "rate":
             each = np.repeat(_most_rates(problem) / capacity[:, None], problem.periods)
         own = sizes @ each
         if term in SWITCH_TERMS:
             own *= entries / ((sizes > 0) @ np.repeat(capacity, problem.periods) + 1e-300)
-        total, count = total + own, count + entries
+        total = total + own
+        count = count + entries
     return np.asarray(np.where(total > 0, total / count.clip(min=1), 1.0))
 
 
 def _most_sum(problem: Problem) -> Array:
     """More than each sum can come to."""
-    tallies, power = problem.tallies, problem.most_power
+    tallies = problem.tallies
+    power = problem.most_power
     most = dict.fromkeys(SWITCH_TERMS, 1.0) | {"output": power, "held": power}
     most["rate"] = 2 * _most_rates(problem).max(initial=0)
     most["supplied"] = max(power, problem.supply.upper.max(initial=0))

@@ -64,7 +64,8 @@ class CoupledProgram(Program):
     def delete_columns(self, is_kept: Flags) -> Indices:
         self._activities = [self._all_activities()[:, np.flatnonzero(is_kept)]]
         moved = super().delete_columns(is_kept)
-        self.shortfall, self.excess = moved[self.shortfall], moved[self.excess]
+        self.shortfall = moved[self.shortfall]
+        self.excess = moved[self.excess]
         self._continuous_column = moved[self._continuous_column]
         return moved
 
@@ -75,7 +76,8 @@ class CoupledProgram(Program):
         return self._activities[0]
 
     def _add_missing_rows(self) -> None:
-        known, count = len(self.coupled_rows), len(self.relaxation.rows) - len(self.coupled_rows)
+        known = len(self.coupled_rows)
+        count = len(self.relaxation.rows) - len(self.coupled_rows)
         if not count:
             return
         bound = self.relaxation.violation(self._base)[known:]
@@ -92,10 +94,8 @@ class CoupledProgram(Program):
         continuous = self.relaxation.continuous
         new = np.flatnonzero(self.relaxation.in_master & (self._continuous_column < 0))
         if len(new):
-            is_first, room = (
-                (self._continuous_column < 0).all(),
-                (continuous.upper - continuous.lower)[new],
-            )
+            is_first = (self._continuous_column < 0).all()
+            room = (continuous.upper - continuous.lower)[new]
             columns = self.add_activities(continuous.activity[:, new], continuous.cost[new], room)
             self._continuous_column[new] = columns
             if is_first:
@@ -104,7 +104,8 @@ class CoupledProgram(Program):
     def _add_resources_rows(self) -> None:
         """A column is its variable's amount above the lower bound."""
         supply = self.relaxation.problem.supply
-        rows, at_lower = supply.rows.tocoo(), supply.rows @ supply.lower
+        rows = supply.rows.tocoo()
+        at_lower = supply.rows @ supply.lower
         column = self._continuous_column[rows.col]
         entries = rows.data[column >= 0], (rows.row[column >= 0], column[column >= 0])
         matrix = sparse.csr_array(entries, (len(at_lower), self.columns))
@@ -116,7 +117,8 @@ class CoupledProgram(Program):
         """For each column and row, its number in `other`, whose `kept` rows this has; or −1."""
         self._add_missing_rows()
         self._add_missing_continuous()
-        columns, rows = np.full(self.columns, -1), np.full(self.rows, -1)
+        columns = np.full(self.columns, -1)
+        rows = np.full(self.rows, -1)
         theirs = np.flatnonzero(kept[: len(other.coupled_rows)])
         rows[self.coupled_rows[: len(theirs)]] = other.coupled_rows[theirs]
         rows[self._own_rows[: len(other._own_rows)]] = other._own_rows

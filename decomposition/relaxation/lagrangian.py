@@ -42,7 +42,8 @@ class Relaxation:
     """
 
     def __init__(self, problem: Problem, for_cuts: bool = False) -> None:
-        self.problem, self.layout = problem, Layout(problem, for_cuts)
+        self.problem = problem
+        self.layout = Layout(problem, for_cuts)
         self.lines = Lines(problem, self.layout)
         self.constraints = Constraints(problem, self.layout)
         fixed = (kind(problem, self.layout) for kind in (Balance, Reserve, ReserveProducts, Caps))
@@ -50,11 +51,13 @@ class Relaxation:
         self.continuous = Continuous.joined(
             [part for kind in self.couplings for part in kind.continuous()]
         )
-        self._by_variable, self.tied = self.continuous.activity.T, TiedResources(problem)
+        self._by_variable = self.continuous.activity.T
+        self.tied = TiedResources(problem)
         has_room = self.continuous.upper > self.continuous.lower
         self.in_master = has_room & ~self.continuous.is_last_resort
         self._has_room = has_room
-        self.price_scale, demand = typical_price(problem), np.abs(problem.demand).sum(axis=0)
+        self.price_scale = typical_price(problem)
+        demand = np.abs(problem.demand).sum(axis=0)
         # The step by which missing the whole peak demand would double the price.
         self.natural_step = float(self.price_scale / (demand.max() or 1.0))
         self.cost_scale = float(self.price_scale * (demand @ problem.probability or 1.0))
@@ -98,7 +101,8 @@ class Relaxation:
         copy = Relaxation(self.problem, for_cuts=True)
         copy.append(list(compress(self.rows, kept))[len(copy.rows) :])
         copy.serials = self.serials[kept]
-        copy.lines.known, copy.in_master = dict(self.lines.known), self.in_master.copy()
+        copy.lines.known = dict(self.lines.known)
+        copy.in_master = self.in_master.copy()
         copy.constraints.is_listed = self.constraints.is_listed.copy()
         return copy
 
@@ -166,7 +170,8 @@ class Relaxation:
         return self.signal_at(self.activity_prices(multipliers))
 
     def signal_at(self, prices: Activity) -> Signal:
-        problem, layout = self.problem, self.layout
+        problem = self.problem
+        layout = self.layout
         energy = prices[layout.injection][problem.unit_bus]
         energy += prices[layout.output] if len(layout.output) else 0
         cap_price = np.repeat(-prices[layout.cap], problem.horizon, axis=1) * problem.cap_window
@@ -196,7 +201,8 @@ class Relaxation:
         )
 
     def best_continuous(self, multipliers: Multipliers) -> Amounts:
-        profit, tied = self.continuous_profit(multipliers), self.tied.variables
+        profit = self.continuous_profit(multipliers)
+        tied = self.tied.variables
         best = np.where(profit > 0, self.continuous.upper, self.continuous.lower)
         best[tied] = self.tied.best(profit[tied])
         return best

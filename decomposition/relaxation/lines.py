@@ -25,7 +25,8 @@ class Lines(Coupling):
         self.known: dict[Limit, Label] = {}
 
     def violated_rows(self, activity: Activity) -> Iterator[Row]:
-        problem, layout = self.problem, self.layout
+        problem = self.problem
+        layout = self.layout
         if not problem.network.has_limits:
             return
         paid = activity[layout.overflow] if len(layout.overflow) else 0.0
@@ -42,15 +43,16 @@ class Lines(Coupling):
                 yield from (self._row(limit) for limit in limits if limit not in self.known)
 
     def _row(self, limit: Limit) -> Row:
-        problem, network, t = self.problem, self.problem.network, limit.period
+        problem = self.problem
+        network = self.problem.network
+        t = limit.period
         factors, room = network.inequality(limit)
         buses = np.flatnonzero(factors)
-        positions, row = self.layout.injection[buses, t], -factors[buses]
+        positions = self.layout.injection[buses, t]
+        row = -factors[buses]
         if np.isfinite(network.overflow_cost[limit.line]):
-            positions, row = (
-                np.append(positions, self.layout.overflow[limit.line, t]),
-                np.append(row, 1),
-            )
+            positions = np.append(positions, self.layout.overflow[limit.line, t])
+            row = np.append(row, 1)
         self.known[limit] = Label(self.kind, network.describe(limit), t + 1)
         return Row(
             self.known[limit],
@@ -66,17 +68,20 @@ class Lines(Coupling):
 
     def _leverage(self, factors: Array) -> float:
         """Only a shift between units moves a flow, so this goes by the spread of their factors."""
-        size, seen = self.problem.fleet.capacity + 1e-9, factors[self.problem.unit_bus]
+        size = self.problem.fleet.capacity + 1e-9
+        seen = factors[self.problem.unit_bus]
         variance = np.average((seen - np.average(seen, weights=size)) ** 2, weights=size)
         # Factors of 0 and 1 on two like halves of the fleet count as 1.
         return max(4 * float(variance), _LEAST_LEVERAGE)
 
     def continuous(self) -> Iterator[Continuous]:
-        problem, cost = self.problem, self.problem.network.overflow_cost
+        problem = self.problem
+        cost = self.problem.network.overflow_cost
         lines = np.flatnonzero(np.isfinite(cost))
         if len(lines):
             # Any amount that no flow can reach keeps the dual function finite and the bound valid.
             most = 100 * (problem.most_power + problem.network.most_loop_flow)
-            positions, period = [self.layout.overflow[lines]], np.arange(problem.periods)
+            positions = [self.layout.overflow[lines]]
+            period = np.arange(problem.periods)
             cost = cost[lines, None] * problem.probability
             yield Continuous.shortfalls(self.layout, positions, most, cost, period)

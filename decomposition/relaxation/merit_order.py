@@ -18,8 +18,10 @@ def full_load_cost(problem: Problem) -> ByUnit:
 
 def merit_prices(problem: Problem) -> ByPeriod:
     """In each period, the full-load cost of the last unit that the net demand calls on."""
-    fleet, cost = problem.fleet, full_load_cost(problem)
-    status, order = problem.spread(fleet.status), np.argsort(cost, kind="stable")
+    fleet = problem.fleet
+    cost = full_load_cost(problem)
+    status = problem.spread(fleet.status)
+    order = np.argsort(cost, kind="stable")
     forced = fleet.limits["p_min"][:, None] * (status == 1)
     free = (fleet.most_output * (status != 0) - forced)[order]
     needed = problem.net_demand - forced.sum(axis=0)
@@ -35,7 +37,8 @@ def typical_price(problem: Problem) -> float:
 
 def elastic_penalty(problem: Problem) -> float:
     """A price for a missed MW that no ordinary redispatch exceeds."""
-    supply, fleet = problem.supply, problem.fleet
+    supply = problem.supply
+    fleet = problem.fleet
     other = np.abs(supply.cost / problem.probability[supply.period]).max(initial=0)
     other = max(other, np.abs(fleet.by_period["energy_cost"]).max())
     dearest = max(np.abs(fleet.slope[:, 0]).max() * fleet.by_period["cost_factor"].max(), other)

@@ -96,23 +96,21 @@ class Responses:
         in_range: Iterable[int] = (),
     ) -> Self:
         """The units `in_range` keep their range for regulation, which the DP leaves out."""
-        fleet, is_on = problem.fleet, problem.spread(on)
-        limits, count = fleet.limits[:, None], len(fleet)
+        fleet = problem.fleet
+        is_on = problem.spread(on)
+        limits = fleet.limits[:, None]
+        count = len(fleet)
         unit, period = np.nonzero(is_on)
         amounts = fleet.amounts(unit, above[unit, period])
         running = amounts[0] * (fleet.by_period["cost_factor"] * problem.probability)[is_on]
         output = limits["p_min"] * is_on + above
         cost = (fleet.by_period["energy_cost"] * output) @ problem.probability
         cost += np.bincount(unit, running, count) + fleet.switching_cost(np.arange(count), on)
-        place, shape = (
-            unit * problem.scenarios + period // problem.horizon,
-            (count, problem.scenarios),
-        )
+        place = unit * problem.scenarios + period // problem.horizon
+        shape = (count, problem.scenarios)
         caps = len(problem.case.caps)
-        capped, rate = (
-            np.zeros((count, caps, problem.scenarios)),
-            np.zeros((count, len(amounts) - 1 - caps, problem.periods)),
-        )
+        capped = np.zeros((count, caps, problem.scenarios))
+        rate = np.zeros((count, len(amounts) - 1 - caps, problem.periods))
         rate[unit, :, period] = amounts[1 + caps :].T
         for k, counted in enumerate(amounts[1 : 1 + caps] * problem.cap_window[:, period]):
             capped[:, k] = np.bincount(place, counted, np.prod(shape)).reshape(shape)

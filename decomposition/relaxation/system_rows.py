@@ -15,7 +15,8 @@ class Balance(Coupling):
     kind = "balance"
 
     def first_rows(self) -> Iterator[Row]:
-        problem, network = self.problem, self.problem.network
+        problem = self.problem
+        network = self.problem.network
         for island in range(network.islands):
             buses = np.flatnonzero(network.island == island)
             name = problem.island_name(island)
@@ -35,8 +36,10 @@ class Balance(Coupling):
 
     def continuous(self) -> Iterator[Continuous]:
         """The problem's `supply`, which comes first among the continuous variables."""
-        layout, supply = self.layout, self.problem.supply
-        entries, short = supply.injection.tocoo(), supply.shortage.ravel()
+        layout = self.layout
+        supply = self.problem.supply
+        entries = supply.injection.tocoo()
+        short = supply.shortage.ravel()
         holds = supply.held >= 0
         activity = layout.columns(
             len(supply),
@@ -55,7 +58,8 @@ class Reserve(Coupling):
     kind = "reserve"
 
     def first_rows(self) -> Iterator[Row]:
-        problem, layout = self.problem, self.layout
+        problem = self.problem
+        layout = self.layout
         needed = problem.demand.sum(axis=0) + problem.reserve
         # A subproblem lets the products take more than the ramp rule leaves, so this row must not.
         limits_products = (
@@ -75,9 +79,11 @@ class Reserve(Coupling):
             )
 
     def continuous(self) -> Iterator[Continuous]:
-        problem, layout = self.problem, self.layout
+        problem = self.problem
+        layout = self.layout
         if (price := problem.reserve_shortfall_cost) is not None:
-            positions, period = (layout.reserve, layout.unreserved), np.arange(problem.periods)
+            positions = (layout.reserve, layout.unreserved)
+            period = np.arange(problem.periods)
             yield Continuous.shortfalls(layout, positions, problem.reserve, price, period)
 
 
@@ -87,10 +93,12 @@ class ReserveProducts(Coupling):
     kind = "product"
 
     def first_rows(self) -> Iterator[Row]:
-        problem, required = self.problem, self.problem.products.requirement
+        problem = self.problem
+        required = self.problem.products.requirement
         demand = np.abs(problem.demand).sum(axis=0)
         for k, t in np.argwhere(required).tolist():
-            held, short = self.layout.product[:, t], self.layout.product_shortfall[:, t]
+            held = self.layout.product[:, t]
+            short = self.layout.product_shortfall[:, t]
             positions = np.append(
                 held[problem.products.counts[k]], short[problem.products.credits[k]]
             )
@@ -108,7 +116,8 @@ class ReserveProducts(Coupling):
     def continuous(self) -> Iterator[Continuous]:
         products = self.problem.products
         priced = np.nonzero(np.isfinite(products.shortfall_cost))
-        most, cost = products.requirement[priced], products.shortfall_cost[priced]
+        most = products.requirement[priced]
+        cost = products.shortfall_cost[priced]
         yield Continuous.shortfalls(
             self.layout, [self.layout.product_shortfall[priced]], most, cost, priced[1]
         )
@@ -120,7 +129,8 @@ class Caps(Coupling):
     kind = "cap"
 
     def first_rows(self) -> Iterator[Row]:
-        problem, fleet = self.problem, self.problem.fleet
+        problem = self.problem
+        fleet = self.problem.fleet
         at_full_output = np.abs(fleet.amounts(np.arange(len(fleet)), fleet.limits["span"]))[1:]
         for k, cap in enumerate(problem.case.caps):
             capacity = fleet.capacity[at_full_output[k] > 0].sum()

@@ -23,17 +23,21 @@ class _Rooms:
     """
 
     def __init__(self, supply: Supply, rows: Indices) -> None:
-        self._supply, entries = supply, supply.rows[rows].tocoo()
+        self._supply = supply
+        entries = supply.rows[rows].tocoo()
         is_held = np.isin(entries.col, supply.held)
-        self._own, self._factor = entries.col[~is_held], entries.data[~is_held]
-        row, self._limit = entries.row[is_held], supply.row_upper[rows]
+        self._own = entries.col[~is_held]
+        self._factor = entries.data[~is_held]
+        row = entries.row[is_held]
+        self._limit = supply.row_upper[rows]
         place = np.arange(len(row)) - np.searchsorted(row, row)
         self._held = np.full((len(rows), place.max(initial=0) + 1), -1)
         self._held[row, place] = entries.col[is_held]
 
     def best(self, profit: Amounts) -> tuple[Amounts, Array]:
         """The value of every variable, and each row's dual."""
-        supply, earned = self._supply, np.append(profit, 0)[self._held]
+        supply = self._supply
+        earned = np.append(profit, 0)[self._held]
         dearest = self._held[np.arange(len(earned)), earned.argmax(axis=1)]
         worth = earned.max(axis=1).clip(min=0)
         net = profit - np.bincount(self._own, worth * self._factor, len(profit))
@@ -46,7 +50,8 @@ class _Rooms:
 class TiedResources:
     def __init__(self, problem: Problem) -> None:
         supply = problem.supply
-        self._problem, self.variables = problem, np.flatnonzero(supply.is_tied)
+        self._problem = problem
+        self.variables = np.flatnonzero(supply.is_tied)
         self._in_lp = np.flatnonzero(supply.is_tied & supply.has_state)
         self._is_lp_row = abs(supply.rows) @ ~supply.has_state == 0
         self._last: tuple[Amounts, Amounts, Array] = np.zeros(0), np.zeros(0), np.zeros(0)
@@ -57,7 +62,9 @@ class TiedResources:
 
     @cached_property
     def _lp(self) -> Program:
-        supply, columns, rows = self._problem.supply, self._in_lp, np.flatnonzero(self._is_lp_row)
+        supply = self._problem.supply
+        columns = self._in_lp
+        rows = np.flatnonzero(self._is_lp_row)
         lp = Program(Run(self._problem.case), presolve="off")
         lp.stop_polling()
         lp.add_columns(np.zeros(len(columns)), supply.lower[columns], supply.upper[columns])
@@ -79,7 +86,9 @@ class TiedResources:
 
     def duals(self, profit: Amounts) -> dict[str, dict[str, ByPeriod]]:
         """By kind and resource: the worth of a stored MWh (`level`), and each reserve limit's."""
-        problem, duals, first = self._problem, self._solve(profit)[1], 0
+        problem = self._problem
+        duals = self._solve(profit)[1]
+        first = 0
         named: dict[str, dict[str, ByPeriod]] = defaultdict(dict)
         for resource, first_period, algebra in problem.supply.members:
             periods = slice(first_period, first_period + problem.horizon)
@@ -95,13 +104,15 @@ class TiedResources:
     def _solve(self, profit: Amounts) -> tuple[Amounts, Array]:
         """The values of `variables`, and the duals of all the resources' rows."""
         if not np.array_equal(profit, self._last[0]):
-            of_all, duals = np.zeros(len(self._problem.supply)), np.zeros(len(self._is_lp_row))
+            of_all = np.zeros(len(self._problem.supply))
+            duals = np.zeros(len(self._is_lp_row))
             of_all[self.variables] = profit
             values, duals[~self._is_lp_row] = self._rooms.best(of_all)
             if len(self._in_lp):
                 self._lp.set_costs(np.arange(len(self._in_lp)), -of_all[self._in_lp])
                 if (solution := self._lp.solve_lp()) is None:
                     raise Infeasible("A resource cannot keep its own limits.")
-                values[self._in_lp], duals[self._is_lp_row] = solution.values, solution.duals
+                values[self._in_lp] = solution.values
+                duals[self._is_lp_row] = solution.duals
             self._last = profit, values[self.variables], duals
         return self._last[1:]

@@ -33,7 +33,8 @@ class Level(Surrogate):
         self._move(state.violation)
         if self._has_diverged():
             self._level -= (1 - self.zeta) * max(self._level - self._highest, 0)
-            self._path, self._highest = [self._multipliers], -np.inf
+            self._path = [self._multipliers]
+            self._highest = -np.inf
         return self._multipliers.on(self._relaxation)
 
     def _move(self, violation: Violations) -> None:
@@ -54,7 +55,8 @@ class Level(Surrogate):
 
         relaxation = self._relaxation
         path = np.array([point.on(relaxation) for point in self._path]) / relaxation.price_scale
-        moves, middles = np.diff(path, axis=0) / relaxation.row_scale(), (path[1:] + path[:-1]) / 2
+        moves = np.diff(path, axis=0) / relaxation.row_scale()
+        middles = (path[1:] + path[:-1]) / 2
         moves /= np.linalg.norm(moves, axis=1, keepdims=True) + 1e-300
         moved = moves.any(axis=0)
         if not moved.any():

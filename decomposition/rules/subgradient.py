@@ -43,10 +43,8 @@ class Polyak(Rule):
 
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
-        self._best, self._distance = (
-            dual.best.value,
-            self.first_distance * dual.relaxation.cost_scale,
-        )
+        self._best = dual.best.value
+        self._distance = self.first_distance * dual.relaxation.cost_scale
 
     def step(self, state: Iterate) -> RowValues:
         self._distance *= self.growth if state.dual_value > self._best else self.shrinkage
@@ -76,7 +74,9 @@ class Volume(Rule):
 
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
-        self._rise, self._centre, self._best = self.first_rise, dual.best.multipliers, -np.inf
+        self._rise = self.first_rise
+        self._centre = dual.best.multipliers
+        self._best = -np.inf
         self._average: ByRow | None = None
 
     def step(self, state: Iterate) -> RowValues:

@@ -25,19 +25,25 @@ class Surrogate(Rule):
     r: float = 0.074
     first_length: float = 0.13  # as a share of the typical price
 
-    _lists_every_row, _sweeps_in_a_step = False, 2
+    _lists_every_row = False
+    _sweeps_in_a_step = 2
 
     def _prepare(self, dual: DualFunction) -> None:
         super()._prepare(dual)
-        units, count = np.arange(len(dual.problem.fleet)), self.most_groups
+        units = np.arange(len(dual.problem.fleet))
+        count = self.most_groups
         self._groups = [units[k::count] for k in range(min(count, len(units)))]
-        self._steps, self._multipliers, self._last = 0, dual.best.multipliers, dual.best.responses
+        self._steps = 0
+        self._multipliers = dual.best.multipliers
+        self._last = dual.best.responses
         self._length = self.first_length * dual.relaxation.price_scale * dual.problem.periods**0.5
 
     def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
-        relaxation, self._multipliers = self._relaxation, multipliers
+        relaxation = self._relaxation
+        self._multipliers = multipliers
         for group in self._groups:
-            before, signal = self._last, relaxation.signal(self._multipliers)
+            before = self._last
+            signal = relaxation.signal(self._multipliers)
             self._last = self._dual.subproblems.revise(before, Question(signal), group)
             self._continuous = relaxation.best_continuous(self._multipliers)
             # The surrogate optimality condition: only a better answer gives a direction of ascent.
@@ -51,7 +57,8 @@ class Surrogate(Rule):
 
     def _move(self, violation: Violations) -> None:
         """Step k is αₖ times as long as the last, with αₖ = 1 − 1 / (M k^p) and p = 1 − 1 / k^r."""
-        relaxation, self._steps = self._relaxation, self._steps + 1
+        relaxation = self._relaxation
+        self._steps += 1
         self._length *= 1 - 1 / (self.m * self._steps ** (1 - self._steps**-self.r))
         slope = relaxation.useful(violation, self._multipliers)
         norm = float(np.sqrt(slope @ (relaxation.row_scale() * slope)))

@@ -17,7 +17,9 @@ _LEAST_GAP_ASSUMED = 1e-4  # before there is a schedule
 
 class Annealing:
     def __init__(self, parts: Parts) -> None:
-        self._parts, self._run, self._seeds = parts, parts.dual.run, count()
+        self._parts = parts
+        self._run = parts.dual.run
+        self._seeds = count()
         with self._run.off_the_clock():  # most runs never need it, nor its compilation
             from ..heuristics.annealing.cooling import Annealer
 
@@ -28,7 +30,8 @@ class Annealing:
         return run.gap if np.isfinite(run.gap) else max(run.target_gap, _LEAST_GAP_ASSUMED)
 
     def start_from(self, on: Commitment) -> Start:
-        gap, seed = self._gap(), next(self._seeds)
+        gap = self._gap()
+        seed = next(self._seeds)
 
         def start(run: Run) -> Commitment:
             return self._annealer.anneal(run, gap, on, seed).on
@@ -37,7 +40,9 @@ class Annealing:
 
     def improved(self, fresh: Commitment) -> Commitment:
         """Chains from `fresh` and from the best schedule, side by side, and crossed with that."""
-        run, (dual, dispatch, _, _), gap = self._run, self._parts, self._gap()
+        run = self._run
+        (dual, dispatch, _, _) = self._parts
+        gap = self._gap()
         best = [run.schedule.on] if run.schedule else []
         enough = run.bound + 0.98 * run.target_gap * abs(run.bound)
         with ThreadPoolExecutor(run.threads) as pool:

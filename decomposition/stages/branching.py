@@ -7,20 +7,21 @@ from .recovery import Recovery
 
 
 def branch_and_price(recovery: Recovery) -> Tree:
-    parts, separation = recovery.parts, recovery.separation
-    run, details = parts.dual.run, parts.account.details
-    dual, cuts = separation.generation.dual, list(separation.cuts)
+    parts = recovery.parts
+    separation = recovery.separation
+    run = parts.dual.run
+    details = parts.account.details
+    dual = separation.generation.dual
+    cuts = list(separation.cuts)
     tree = Tree(dual, cuts, parts.dispatch, recovery.descend, parts.settings.branching)
     try:
         run.until_proven({"root cuts": tree.tighten_root})
         details["bound_with_cuts"] = run.bound
         run.until_proven({"root rounding": tree.round_root, "branching": tree.search})
     finally:
-        details["nodes"], details["leaves"], details["fixed_commitments"] = (
-            tree.nodes,
-            tree.leaves,
-            tree.fixed,
-        )
+        details["nodes"] = tree.nodes
+        details["leaves"] = tree.leaves
+        details["fixed_commitments"] = tree.fixed
         run.notes.append(
             f"The tree has {tree.leaves:,} {'leaf' if tree.leaves == 1 else 'leaves'}, after "
             f"{counted(len(tree.cuts), 'cut')} and {counted(tree.fixed, 'fixing')} by reduced cost."

@@ -24,7 +24,9 @@ _MOST_ROWS_LISTED = 20_000
 
 def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Iterate]:
     """Each pass, once its commitment has had its chance to be the own schedule."""
-    dual, settings, problem = parts.dual, parts.settings, parts.dual.problem
+    dual = parts.dual
+    settings = parts.settings
+    problem = parts.dual.problem
     # A large fleet's priority list is far from its prices, so Step 1 first brings them closer.
     if not (settings.is_small or settings.start_multipliers):
         settings.box_step.warm_start.take(dual, settings.stopping.most_sweeps / 2, stage="start")
@@ -50,15 +52,23 @@ def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Ite
 
 def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
     """Returns commitments to polish: any own schedule, the last, and the one that missed least."""
-    account, run, details = parts.account, parts.dual.run, parts.account.details
-    rule, own, least_cost = copy.deepcopy(rule), parts.own_schedules(), np.inf
-    last, closest = [parts.dual.best.responses.on], (np.inf, parts.dual.best.responses.on)
-    details["converged"], details["own_step"] = False, None
+    account = parts.account
+    run = parts.dual.run
+    details = parts.account.details
+    rule = copy.deepcopy(rule)
+    own = parts.own_schedules()
+    least_cost = np.inf
+    last = [parts.dual.best.responses.on]
+    closest = (np.inf, parts.dual.best.responses.on)
+    details["converged"] = False
+    details["own_step"] = None
     try:
         for state in steps_of(rule, parts, own):
-            account.iterations, details["converged"] = state.number, state.converged
+            account.iterations = state.number
+            details["converged"] = state.converged
             if run.cost < least_cost:
-                least_cost, details["own_step"] = run.cost, state.number
+                least_cost = run.cost
+                details["own_step"] = state.number
             if isinstance(rule, Published):
                 details["last_penalty"] = rule.present_c
                 details.setdefault("first_penalty", details["last_penalty"])
@@ -79,7 +89,8 @@ def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
 
 def commit_by_priority(parts: Parts) -> list[Commitment]:
     """Returns commitments to polish. The first is the list's own."""
-    run, commitments = parts.dual.run, list(parts.settings.starts.by_priority_list(parts.dual))
+    run = parts.dual.run
+    commitments = list(parts.settings.starts.by_priority_list(parts.dual))
     if not parts.own_schedules().can_be_served(commitments[0]):
         run.notes.append("It has no own cost: the dispatch cannot serve the list's commitment.")
     parts.account.iterations = 1
@@ -110,7 +121,8 @@ def _for_the_player(state: Iterate) -> dict[str, object]:
 
 
 def _report(parts: Parts) -> None:
-    run, details = parts.dual.run, parts.account.details
+    run = parts.dual.run
+    details = parts.account.details
     details["bound_after_iteration"] = run.bound
     ending = "converged" if details["converged"] else "did not converge"
     run.notes.append(f"The iteration {ending} in {counted(parts.account.iterations, 'step')}.")
@@ -120,7 +132,8 @@ def _report(parts: Parts) -> None:
         run.notes.append("It has no own cost: the dispatch can serve none of its commitments.")
     else:
         details["cost_before_repair"] = details["cost_after_repair"] = run.cost
-        details["cost_after_improvement"], details["repair_moves"] = run.cost, 0
+        details["cost_after_improvement"] = run.cost
+        details["repair_moves"] = 0
         run.notes.append(f"Its own schedule is that of step {details['own_step'] or 1}.")
 
 

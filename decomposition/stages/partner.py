@@ -20,11 +20,9 @@ class Partner:
     """It sees the run as it was at its start, so no result depends on the number of threads."""
 
     def __init__(self, parts: Parts) -> None:
-        problem, self._whole, self._search = (
-            parts.dual.problem,
-            parts.dual.run,
-            parts.settings.search,
-        )
+        problem = parts.dual.problem
+        self._whole = parts.dual.run
+        self._search = parts.settings.search
         self._run = self._whole.beside()
         self._subproblems = Subproblems(problem, self._run)
         self._dispatch = choose_dispatch(Relaxation(problem), self._run, parts.settings.dispatch)
@@ -33,14 +31,15 @@ class Partner:
     @contextlib.contextmanager
     def descending(self, guide: DualFunction, start: Start) -> Iterator[None]:
         """Afterwards `found` is its local optimum, unless the work within proved the gap."""
-        whole, run, dual, self.found = self._whole, self._run, copy.copy(guide), None
-        dual.run, dual.subproblems, run.bound, run.dispatches, run.sweeps = (
-            run,
-            self._subproblems,
-            whole.bound,
-            0,
-            0,
-        )
+        whole = self._whole
+        run = self._run
+        dual = copy.copy(guide)
+        self.found = None
+        dual.run = run
+        dual.subproblems = self._subproblems
+        run.bound = whole.bound
+        run.dispatches = 0
+        run.sweeps = 0
         with ThreadPoolExecutor(1) as pool:
             begun = pool.submit(self._descend, dual, start) if whole.threads > 1 else None
             try:

@@ -35,7 +35,8 @@ class Parts(NamedTuple):
 def dual_function(
     problem: Problem, settings: Settings, run: Run, proves: bool = True
 ) -> DualFunction:
-    subproblems, relaxation = Subproblems(problem, run, settings.in_pyomo), Relaxation(problem)
+    subproblems = Subproblems(problem, run, settings.in_pyomo)
+    relaxation = Relaxation(problem)
     start = first_multipliers(relaxation, settings.start_multipliers if proves else {})
     return DualFunction(relaxation, subproblems, run, start, proves)
 
@@ -68,7 +69,8 @@ def record_multipliers(dual: DualFunction, account: Account) -> None:
 
 def _commit_generously(parts: Parts) -> None:
     """Repair, briefly, the generous commitment that misses least."""
-    run, searches = parts.dual.run, []
+    run = parts.dual.run
+    searches = []
     for search in filter(
         None, map(parts.search_from, parts.settings.starts.by_premium(parts.dual))
     ):

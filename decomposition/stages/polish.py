@@ -15,7 +15,8 @@ from .settings import Polish
 
 def raise_bound(parts: Parts, polish: Polish) -> Commitment:
     """Returns the rounding of the master's solution, as a start for the search."""
-    run, generation = parts.dual.run, ColumnGeneration(parts.dual, parts.settings.box_step)
+    run = parts.dual.run
+    generation = ColumnGeneration(parts.dual, parts.settings.box_step)
     own_bound = run.bound
     generation.maximise(polish.goal)
     run.notes.append(
@@ -29,8 +30,11 @@ class Descents:
     """Local searches from each of `starts` in turn, for as long as that is worth it."""
 
     def __init__(self, parts: Parts, starts: list[Commitment]) -> None:
-        self._parts, self._run, self._details = parts, parts.dual.run, parts.account.details
-        self._cost_before, self._trials = self._run.cost, 0
+        self._parts = parts
+        self._run = parts.dual.run
+        self._details = parts.account.details
+        self._cost_before = self._run.cost
+        self._trials = 0
         self._repaired = self._repair_each(self._starts(starts))
         self._best: LocalSearch | None = None
         known = self._details.get("cost_before_repair")
@@ -51,7 +55,8 @@ class Descents:
 
     def improve(self) -> None:
         """Descend from the first schedule, then from other starts: the wider the gap, the more."""
-        run, search = self._run, self._first()
+        run = self._run
+        search = self._first()
         try:
             while search is not None:
                 before = search.trials
@@ -97,11 +102,9 @@ class Descents:
                     yield search
 
     def _allowance(self) -> float:
-        gap, search, polish = (
-            self._run.gap,
-            self._parts.settings.search,
-            self._parts.settings.polish,
-        )
+        gap = self._run.gap
+        search = self._parts.settings.search
+        polish = self._parts.settings.polish
         if self._run.schedule is None or polish is None:
             return 4 * search.repair_trials
         most = search.trials * (2 if gap > polish.wide_gap else 1)
@@ -109,9 +112,11 @@ class Descents:
 
     def _record(self, search: LocalSearch) -> None:
         """How the best schedule came about."""
-        details, repairs = self._details, search.repair_moves
+        details = self._details
+        repairs = search.repair_moves
         details["cost_after_repair"] = repaired_cost = search.exact_cost(search.repaired)
         details["cost_before_repair"] = None if repairs else repaired_cost
         details["missed_mw_before_repair"] = search.first_missed_mw
-        details["repair_moves"], details["improvement_moves"] = repairs, search.moves - repairs
+        details["repair_moves"] = repairs
+        details["improvement_moves"] = search.moves - repairs
         details["cost_after_improvement"] = self._run.cost

@@ -31,17 +31,23 @@ class Recovery:
     """It follows `separation` to the tightened dual, once there is one."""
 
     def __init__(self, parts: Parts) -> None:
-        self.parts, self._run, self._details = parts, parts.dual.run, parts.account.details
+        self.parts = parts
+        self._run = parts.dual.run
+        self._details = parts.account.details
         self._plain = ColumnGeneration(parts.dual, parts.settings.box_step)
         self._priced = self._plain  # whose multipliers are the convex-hull prices
         self.separation = Separation(self._plain, parts.settings.cut_rounds)
         self._optima: dict[bytes, tuple[float, Commitment]] = {}
-        self._trials, self._gain_of_cuts = 0, 0.0
-        self._rounded, self._chance = object(), np.random.default_rng(0)
+        self._trials = 0
+        self._gain_of_cuts = 0.0
+        self._rounded = object()
+        self._chance = np.random.default_rng(0)
 
     @contextlib.contextmanager
     def after_dual_and_rounding(self) -> Iterator[None]:
-        run, plain, settings = self._run, self._plain, self.parts.settings
+        run = self._run
+        plain = self._plain
+        settings = self.parts.settings
         first, fine = (
             partial(plain.maximise, goal) for goal in (settings.first_dual, settings.fine_dual)
         )
@@ -70,7 +76,9 @@ class Recovery:
         self._run.while_paying(stages, settings.passes)
 
     def _tighten(self) -> None:
-        run, separation, before = self._run, self.separation, self._run.bound
+        run = self._run
+        separation = self.separation
+        before = self._run.bound
         try:
             separation.tighten()
         finally:
@@ -86,17 +94,22 @@ class Recovery:
 
     def round_again(self) -> None:
         """For a large fleet: a dive, two descents side by side, and their cross with the best."""
-        run, generation, settings = self._run, self.separation.generation, self.parts.settings
+        run = self._run
+        generation = self.separation.generation
+        settings = self.parts.settings
         if settings.is_small or settings.in_pyomo or generation.dual.problem.needs_blocks:
             return self.round()
-        group, best = generation.master.group, run.schedule.on if run.schedule else None
-        usual, shift = quantiles(group), self._chance.random(len(group))[group]
+        group = generation.master.group
+        best = run.schedule.on if run.schedule else None
+        usual = quantiles(group)
+        shift = self._chance.random(len(group))[group]
         # A second dive from the same solution needs other quantiles, to come out differently.
         noise = _NOISE * (2 * shift - 1) / np.bincount(group)[group]
         one = settings.dive.round(
             generation, usual + noise * (generation.solution is self._rounded)
         )
-        self._rounded, optima = generation.solution, [best]
+        self._rounded = generation.solution
+        optima = [best]
         other = rounded(generation.combination(), (usual + shift) % 1)
         start = self._annealing.start_from(one) if settings.anneals_starts else lambda _: other
         with self._partner.descending(generation.dual, start):
@@ -114,7 +127,8 @@ class Recovery:
 
     def anneal(self) -> None:
         """Its model is exact here, so a descent is needed only to repair what it left short."""
-        run, generation = self._run, self.separation.generation
+        run = self._run
+        generation = self.separation.generation
         combination = generation.combination()
         self._details["undecided_commitments"] = undecided(combination)
         on = rounded(combination, quantiles(generation.master.group))
@@ -136,7 +150,8 @@ class Recovery:
 
     def restart(self) -> None:
         """Descend from the augmented iteration, at the best multipliers and at the first."""
-        dual, limit = self.parts.dual, self._trials + self.parts.settings.search.trials * 2 // 5
+        dual = self.parts.dual
+        limit = self._trials + self.parts.settings.search.trials * 2 // 5
         iterated = map(self._iterated, (dual.best.multipliers, dual.start))
         perturbed = self.parts.settings.starts.by_perturbation(dual, dual.best.responses.on)
         for number, on in enumerate(chain(iterated, perturbed), start=1):
@@ -145,7 +160,8 @@ class Recovery:
                 return
 
     def _iterated(self, start: Multipliers) -> Commitment:
-        own, stopping = self.parts.own_schedules(), Stopping()
+        own = self.parts.own_schedules()
+        stopping = Stopping()
         for state in iterations(Restarting(), self.parts.dual, start, own.can_be_served, stopping):
             if state.worst_violation <= stopping.tolerance:
                 break
@@ -153,19 +169,19 @@ class Recovery:
 
     def settle_by_sub_mip(self) -> None:
         """Leave to a MILP the decisions on which the local optima and the master differ."""
-        generation, everyone = (
-            self.separation.generation,
-            np.ones(len(self.parts.dual.problem.fleet)),
-        )
+        generation = self.separation.generation
+        everyone = np.ones(len(self.parts.dual.problem.fleet))
         seeds = [on for _, on in sorted(self._optima.values(), key=lambda found: found[0])[:4]]
         seeds += [rounded(generation.combination(), end * everyone) for end in (0.001, 0.999)]
-        sub_mip, cuts = self.parts.settings.sub_mip, self.separation.binding()
+        sub_mip = self.parts.settings.sub_mip
+        cuts = self.separation.binding()
         for count in sub_mip.solve(generation.dual, self.parts.dispatch, seeds, cuts):
             self._details["milp_commitments"] = count
 
     def descend(self, on: Commitment) -> Commitment | None:
         """Returns the local optimum, if the start could be repaired."""
-        run, guided = self._run, self.parts._replace(dual=self.separation.generation.dual)
+        run = self._run
+        guided = self.parts._replace(dual=self.separation.generation.dual)
         if (search := guided.search_from(on)) is None:
             return None
         if is_repaired := search.repair():
@@ -188,8 +204,10 @@ class Recovery:
         details = self._details
         account.iterations = self._plain.steps or account.iterations
         if "cut_rounds" in details:
-            found, binding = len(self.separation.cuts), len(self.separation.binding())
-            details["cuts_found"], details["cuts_binding"] = found, binding
+            found = len(self.separation.cuts)
+            binding = len(self.separation.binding())
+            details["cuts_found"] = found
+            details["cuts_binding"] = binding
             self._run.notes.append(
                 f"{counted(found, 'cut')} in {counted(details['cut_rounds'], 'round')}, of which "
                 f"{binding:,} bind, raised the bound by {money(self._gain_of_cuts)}."
@@ -211,8 +229,10 @@ class Recovery:
 
 
 def report_dual(generation: ColumnGeneration, account: Account) -> None:
-    details, steps = account.details, counted(generation.steps, "step")
-    details["dual_steps"], details["dual_solved"] = generation.steps, generation.is_solved
+    details = account.details
+    steps = counted(generation.steps, "step")
+    details["dual_steps"] = generation.steps
+    details["dual_solved"] = generation.is_solved
     details["dual_distance"], details["dual_at_most"] = map(
         finite, (generation.distance, generation.ceiling)
     )

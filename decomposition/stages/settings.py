@@ -74,7 +74,9 @@ class Settings:
 
     @classmethod
     def of(cls, options: Options, problem: Problem) -> Self:
-        size, tolerance, usual = len(problem.fleet) * problem.periods, options.dual_tolerance, cls()
+        size = len(problem.fleet) * problem.periods
+        tolerance = options.dual_tolerance
+        usual = cls()
         polish = Polish(Polish.goal._replace(tolerance=tolerance or Polish.goal.tolerance))
         fine = usual.fine_dual._replace(tolerance=tolerance or usual.fine_dual.tolerance)
         settings = cls(
@@ -101,7 +103,9 @@ class Settings:
         return settings if size <= SMALL_FLEET else settings._for_a_large_fleet(options, problem)
 
     def _for_a_large_fleet(self, options: Options, problem: Problem) -> Self:
-        first, fine, not_modelled = self.first_dual, self.fine_dual, share_not_modelled(problem)
+        first = self.first_dual
+        fine = self.fine_dual
+        not_modelled = share_not_modelled(problem)
         if not options.dual_tolerance:
             # With products or scenarios, a large master slows down long before it is solved.
             work = _QUICK_WORK / 5 if problem.case.reserves else first.work

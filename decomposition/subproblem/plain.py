@@ -25,20 +25,21 @@ class PlainProgram:
     """Tables of a period's output are by [is first of its run, is last, unit, period]."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._fleet = problem, problem.fleet
+        self._problem = problem
+        self._fleet = problem.fleet
         self._nodes = np.arange(problem.horizon + 1)
         self._low, self._high = self._ranges()
-        self._runs, self._rests = self._allowed_runs(), self._unpriced_rests()
+        self._runs = self._allowed_runs()
+        self._rests = self._unpriced_rests()
 
     def _ranges(self) -> tuple[Array, Array]:
-        limits, each, horizon = (
-            self._fleet.limits[:, None],
-            self._fleet.by_period,
-            self._problem.horizon,
-        )
+        limits = self._fleet.limits[:, None]
+        each = self._fleet.by_period
+        horizon = self._problem.horizon
         is_first, is_last = np.indices((2, 2))[..., None, None] > 0
         t = np.arange(self._problem.periods) % horizon
-        starts, stops = is_first & (t > 0), is_last & (t < horizon - 1)
+        starts = is_first & (t > 0)
+        stops = is_last & (t < horizon - 1)
 
         def limit(side: str, tighter: np.ufunc) -> Array:
             mw = tighter(each[side], np.where(starts, each[f"startup_{side}"], each[side]))
@@ -49,7 +50,9 @@ class PlainProgram:
 
     def _allowed_runs(self) -> Array:
         """By [unit, start, stop]: 0, or infinite if eq. 5, a fixed status or a limit forbids it."""
-        limits, start, stop = self._fleet.limits[:, None, None], self._nodes[:, None], self._nodes
+        limits = self._fleet.limits[:, None, None]
+        start = self._nodes[:, None]
+        stop = self._nodes
         misses = self._problem.split(self._low > self._high + TOUCHING_MW).any(axis=-2)
         is_carried = (start == 0) & limits["initially_on"]
         is_long = is_carried | (stop >= np.minimum(start + limits["min_up"], stop[-1]))
@@ -68,8 +71,11 @@ class PlainProgram:
 
     def _unpriced_rests(self) -> Array:
         """By [unit, stop, start]: shutting down, staying off (eq. 6) and starting again."""
-        fleet, stop, start = self._fleet, self._nodes[:, None], self._nodes
-        limits, last = fleet.limits[:, None, None], self._problem.horizon
+        fleet = self._fleet
+        stop = self._nodes[:, None]
+        start = self._nodes
+        limits = fleet.limits[:, None, None]
+        last = self._problem.horizon
         is_carried = (stop == 0) & ~limits["initially_on"]
         within = start.clip(max=last - 1)
         restart = fleet.restart_cost[:, (start - stop).clip(0, last - 1)]
@@ -84,14 +90,16 @@ class PlainProgram:
 
     def _periods(self, signal: Signal) -> tuple[Array, Array]:
         """Each period's best output above the minimum, and its term of eq. 12."""
-        fleet, each, limits = self._fleet, self._fleet.by_period, self._fleet.limits[:, None]
-        p_min, reserve = limits["p_min"], signal.reserve * limits["holds_reserve"]
-        ramped, proximal = (
-            reserve * limits["reserve_is_ramped"],
-            np.outer(signal.proximal_weight, signal.weight[0]),
-        )
+        fleet = self._fleet
+        each = self._fleet.by_period
+        limits = self._fleet.limits[:, None]
+        p_min = limits["p_min"]
+        reserve = signal.reserve * limits["holds_reserve"]
+        ramped = reserve * limits["reserve_is_ramped"]
+        proximal = np.outer(signal.proximal_weight, signal.weight[0])
         price = signal.energy - signal.weight[0] * each["energy_cost"]
-        bend, slopes = proximal / 2, proximal * p_min - price + reserve
+        bend = proximal / 2
+        slopes = proximal * p_min - price + reserve
         height = (bend * p_min - price) * p_min - (reserve - ramped) * each["top"]
         height[:, : self._problem.horizon] -= signal.on
         weights = (
@@ -103,9 +111,12 @@ class PlainProgram:
             bend = bend + weight * fleet.curvature[:, curve, None]
             height = height + weight * fleet.base[:, curve, None]
             slopes = slopes + weight * fleet.slope[:, curve].T[:, :, None]
-        above, cost, is_open = np.zeros(()), np.zeros(()), np.array(True)
+        above = np.zeros(())
+        cost = np.zeros(())
+        is_open = np.array(True)
         for k, slope in enumerate(slopes):
-            left, right = fleet.edge[:, k, None], fleet.edge[:, k + 1, None]
+            left = fleet.edge[:, k, None]
+            right = fleet.edge[:, k + 1, None]
             vertex = np.divide(
                 -slope, 2 * bend, out=np.where(slope >= 0, -np.inf, np.inf), where=bend > 0
             )
@@ -129,11 +140,9 @@ class PlainProgram:
         above, cost = self._periods(signal)
         run = self._runs + self._summed(self._problem.split(cost).sum(axis=-2))
         stop, start = np.zeros((2, *run.shape[:2]))
-        stop[:, :-1], start[:, :-1], was_on = (
-            signal.stop,
-            signal.start,
-            self._fleet.limits["initially_on"],
-        )
+        stop[:, :-1] = signal.stop
+        start[:, :-1] = signal.start
+        was_on = self._fleet.limits["initially_on"]
         stop[:, 0] *= was_on
         rest = self._rests - stop[:, :, None] - start[:, None, :]
         rest[was_on, 0, 0] = 0
@@ -160,7 +169,8 @@ class PlainProgram:
             stop = stop_before[i][-1]
             while stop > 0:
                 start = start_before[i][stop]
-                on[i, start + 1 : stop + 1], stop = True, stop_before[i][start]
+                on[i, start + 1 : stop + 1] = True
+                stop = stop_before[i][start]
         is_first, is_last, is_on = map(self._problem.spread, (~on[:, :-2], ~on[:, 2:], on[:, 1:-1]))
         made = np.where(
             is_first, np.where(is_last, *above[1, ::-1]), np.where(is_last, *above[0, ::-1])
@@ -169,13 +179,18 @@ class PlainProgram:
 
     def price(self, signal: Signal, which: Indices, on: Commitment) -> Array:
         _, run, rest = self._tables(signal)
-        count, nodes = len(on), len(self._nodes)
+        count = len(on)
+        nodes = len(self._nodes)
         padded = np.zeros((count, nodes + 1), bool)
         padded[:, 1:-1] = on
         row, switch = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), nodes)
-        row, start, stop = row[::2], switch[::2], switch[1::2]
-        last_stop, stop_before = np.zeros(count, int), np.zeros(len(row), int)
-        last_stop[row], stop_before[1:] = stop, stop[:-1] * (row[1:] == row[:-1])
+        row = row[::2]
+        start = switch[::2]
+        stop = switch[1::2]
+        last_stop = np.zeros(count, int)
+        stop_before = np.zeros(len(row), int)
+        last_stop[row] = stop
+        stop_before[1:] = stop[:-1] * (row[1:] == row[:-1])
         unit = which[row]
         length = np.bincount(row, rest[unit, stop_before, start] + run[unit, start, stop], count)
         return np.asarray(length + rest[which, last_stop, -1])

@@ -28,11 +28,13 @@ def relaxed_rules(problem: Problem) -> dict[str, Flags]:
 
 
 def best_provision(problem: Problem, signal: Signal, on: Commitment, above: UnitMw) -> Provision:
-    products, by_period = problem.products, problem.fleet.by_period
+    products = problem.products
+    by_period = problem.fleet.by_period
     held = np.zeros(signal.product.shape)
     if not held.size:
         return held
-    is_on, (unit, period) = problem.spread(on), np.indices(above.shape)
+    is_on = problem.spread(on)
+    unit, period = np.indices(above.shape)
     # By direction, up and then down: the room, the sum of the limits so far, and what is taken.
     room = np.array(
         [
@@ -57,17 +59,20 @@ def best_provision(problem: Problem, signal: Signal, on: Commitment, above: Unit
         most += own
         with_nest += own[:, None] * ~products.counts[nests][:, product]
         now = np.minimum(np.minimum(most, with_nest.min(axis=1, initial=np.inf)), room)
-        held[unit, product, period], taken = (now - taken).sum(axis=0), now
+        held[unit, product, period] = (now - taken).sum(axis=0)
+        taken = now
     return held
 
 
 def with_time_off(problem: Problem, signal: Signal) -> tuple[Signal, ByUnit]:
     """What a unit earns while it is off, as prices on its switches and as a constant cost."""
-    products, constant = problem.products, np.zeros(len(signal.on))
+    products = problem.products
+    constant = np.zeros(len(signal.on))
     if products.most_off.any():
         price = ((products.most_off[:, :, None] > 0) * signal.product).max(axis=1, initial=0)
         earned = problem.split(price * products.room_off).sum(axis=1)
-        signal, constant = signal._replace(on=signal.on - earned), -earned.sum(axis=1)
+        signal = signal._replace(on=signal.on - earned)
+        constant = -earned.sum(axis=1)
     if trajectories := problem.fleet.trajectories:
         start, stop, tail = trajectories.earnings(problem.split(signal.energy).sum(axis=1))
         signal = signal._replace(start=signal.start + start, stop=signal.stop + stop)

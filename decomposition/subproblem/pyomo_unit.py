@@ -109,7 +109,8 @@ class PyomoUnit:
         program.set_offset(constant)
         weight = costs[self._square]
         while solution := program.solve_with_integers(program.integers):
-            on, above = solution.values[self._on] > 0.5, solution.values[self._above].clip(0, span)
+            on = solution.values[self._on] > 0.5
+            above = solution.values[self._above].clip(0, span)
             share = (above / (span or 1))[: len(self._square)]
             loose = (share**2 - solution.values[self._square] > _SQUARE_ERROR) & (weight > 0)
             if not loose.any():
@@ -123,7 +124,8 @@ class PyomoUnit:
 
     def allows(self, on: Commitment) -> bool:
         program = self._program
-        lower, upper = program.lower[self._on], program.upper[self._on]
+        lower = program.lower[self._on]
+        upper = program.upper[self._on]
         if (on < lower).any() or (on > upper).any():
             return False
         program.set_column_bounds(self._on, 1.0 * on, 1.0 * on)

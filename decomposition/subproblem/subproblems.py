@@ -26,7 +26,9 @@ class Subproblems:
 
     def __init__(self, problem: Problem, run: Run, all_in_pyomo: bool = False) -> None:
         _refuse_curves_that_are_not_convex(problem)
-        self._problem, self._run, self._all_in_pyomo = problem, run, all_in_pyomo
+        self._problem = problem
+        self._run = run
+        self._all_in_pyomo = all_in_pyomo
         self.dp = _dynamic_program(problem, run)
         self._pyomo: dict[int, PyomoUnit] = {}
         for unit in range(len(problem.fleet)) if all_in_pyomo else problem.unit_constraints:

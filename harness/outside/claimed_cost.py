@@ -25,7 +25,8 @@ class Claim(NamedTuple):
 def judge_claim(case: Case, verdict: Check, claimed: float, rounding: float) -> Claim:
     """`rounding` is the error that the schedule's own last digits allow."""
     tolerance = _last_digit(claimed) + rounding
-    error, start = claimed - verdict.cost, f"The claimed cost, {money(claimed)},"
+    error = claimed - verdict.cost
+    start = f"The claimed cost, {money(claimed)},"
     if verdict and abs(error) <= tolerance:
         return Claim(claimed, True, None, False, f"{start} is the schedule's cost.")
     said = (
@@ -57,7 +58,8 @@ class BareClaim(NamedTuple):
 
 def judge_bare_claim(case: Case, claimed: float) -> BareClaim:
     """A cost that comes with no schedule can only be held against the optimum."""
-    (low, high), start = _optimum(case), f"The claimed cost, {money(claimed)},"
+    low, high = _optimum(case)
+    start = f"The claimed cost, {money(claimed)},"
     is_below = low is not None and claimed < low - _last_digit(claimed)
     if low == math.inf:
         return BareClaim(

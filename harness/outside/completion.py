@@ -53,8 +53,10 @@ def completed(
             f"{problem.case.name}: outputs alone do not say which units keep to their range for "
             "regulation; give the commitment alone, or a result with its reserve_held_mw"
         )
-    supply, case = copy.copy(problem.supply), problem.case
-    supply.lower, supply.upper = supply.lower.copy(), supply.upper.copy()
+    supply = copy.copy(problem.supply)
+    case = problem.case
+    supply.lower = supply.lower.copy()
+    supply.upper = supply.upper.copy()
     given = {}
     for kind in [kind for kind in case.resource_kinds() if len(kind.quantities) == 1]:
         for row, variables in zip(
@@ -65,10 +67,8 @@ def completed(
                 supply.lower[variables] = (others[row.name] - within_mw).clip(*limits)
                 supply.upper[variables] = (others[row.name] + within_mw).clip(*limits)
                 given[kind, row.name] = others[row.name]
-    narrowed, above = (
-        replace(problem, supply=supply),
-        output_mw - problem.fleet.limits["p_min"][:, None],
-    )
+    narrowed = replace(problem, supply=supply)
+    above = output_mw - problem.fleet.limits["p_min"][:, None]
     found = None
     if within_mw or case.reserves or (supply.upper > supply.lower).any():
         windows = (above - within_mw) * on, (above + within_mw) * on

@@ -49,7 +49,8 @@ def entries_of(
         raise InputError("methods: name at least one")
     distinct: dict[str, Entry] = {}
     for entry in entries:
-        label, count = entry.label, 1
+        label = entry.label
+        count = 1
         if entry.method and distinct.get(label, entry._replace(method=None))[:3] == entry[:3]:
             continue
         while label in distinct:

@@ -26,7 +26,8 @@ from ..verify import has_dispatch
 from .completion import completed, dispatched, with_idle_units_on
 
 # A table with more decimals than this is taken as exact.
-_MOST_DECIMALS, _MOST_SAID = 5, 12
+_MOST_DECIMALS = 5
+_MOST_SAID = 12
 _OF_COMMITMENT = ("minimum up time", "minimum down time", "must run", "fixed status")
 
 
@@ -38,7 +39,8 @@ class Judged(NamedTuple):
 
 @scheduler_released()
 def judge(case: Case, given: Any, label: str = "schedule") -> Judged:
-    run, source = Run(case), opened(given)
+    run = Run(case)
+    source = opened(given)
     # What a result says under unit_constraints, it says of another problem than the case.
     own_rules = source.options.get("unit_constraints") if isinstance(source, Result) else None
     with run.stage("evaluation"):
@@ -89,7 +91,8 @@ class Checked(NamedTuple):
 
 def _from_tables(problem: Problem, sheets: list[Sheet], run: Run) -> Checked:
     """A workbook may have a sheet of 0 and 1 and another of MW."""
-    case, faults = problem.case, []
+    case = problem.case
+    faults = []
     found: dict[bool, tuple[UnitMw, dict[str, ByPeriod]]] = {}
     for sheet in sheets:
         try:
@@ -102,7 +105,8 @@ def _from_tables(problem: Problem, sheets: list[Sheet], run: Run) -> Checked:
         is_commitment = bool(np.isin(table.round(6), (0, 1)).all())
         if is_commitment in found:
             raise InputError(f"{sheet.place}: a second schedule; give one at a time")
-        found[is_commitment], run.notes = (table, values), run.notes + notes
+        found[is_commitment] = (table, values)
+        run.notes = run.notes + notes
     if not found:
         raise faults[0] if faults else InputError("schedule: there is no table")
     if False not in found:
@@ -118,7 +122,8 @@ def _from_tables(problem: Problem, sheets: list[Sheet], run: Run) -> Checked:
     must = with_idle_units_on(problem, output) & (problem.fleet.status == 1)
     plain = _from_output(problem, (output != 0) | must, output, others, run)
     if (generous := with_idle_units_on(problem, output)).sum() > plain.schedule.on.sum():
-        notes, run.notes = run.notes, list(run.notes)
+        notes = run.notes
+        run.notes = list(run.notes)
         other = _from_output(problem, generous, output, others, run)
         is_better = other.verdict and (not plain.verdict or other.verdict.cost < plain.verdict.cost)
         plain, run.notes = (other, run.notes) if is_better else (plain, notes)

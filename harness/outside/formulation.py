@@ -17,7 +17,9 @@ from .pyomo_model import result_from_model
 
 def solve_formulation(case: Case, model: Any, label: str, options: Options) -> Result:
     """The model may cut schedules off, so its bounds are claims. Its schedule is checked."""
-    run, search, relaxed = Run(case, options.gap, options.time_limit), MipSolution(), None
+    run = Run(case, options.gap, options.time_limit)
+    search = MipSolution()
+    relaxed = None
     with scheduler_released():
         try:
             program = PyomoProgram(model, run, **PROVING)

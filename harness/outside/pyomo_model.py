@@ -64,7 +64,8 @@ def result_from_model(model: Any, label: str) -> Result:
     case = getattr(model, "ucgap_case", None)
     if not isinstance(case, Case):
         raise InputError("model: expected one that build_model made")
-    run, problem = Run(case), Problem.of(case)
+    run = Run(case)
+    problem = Problem.of(case)
     with run.stage("evaluation"):
         schedule = _schedule(model, problem)
         checked = mended(problem, schedule, {}, 0 if case.scenarios else _SOLVER_ROUNDING_MW, run)
@@ -89,7 +90,9 @@ def _value(variable: Any) -> float:
 
 
 def _schedule(model: Any, problem: Problem) -> Schedule:
-    case, blocks, supply = problem.case, list(model.unit.values()), problem.supply
+    case = problem.case
+    blocks = list(model.unit.values())
+    supply = problem.supply
     if all(v.value is None or v.fixed for block in blocks for v in by_period(block, "above")):
         raise InputError("model: it has no solution yet; solve it, and load the solution, first")
     on = np.array([[_value(v) for v in block.on.values()] for block in blocks])

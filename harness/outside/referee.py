@@ -55,7 +55,9 @@ def _called(case: Case, function: Any, arguments: Mapping[str, Any], options: Op
 
 
 def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress | None) -> Result:
-    began, given, seconds = time.perf_counter(), entry.outside, None
+    began = time.perf_counter()
+    given = entry.outside
+    seconds = None
     try:
         arguments = (given.arguments if isinstance(given, UserFile) else None) or {}
         with (
@@ -67,10 +69,8 @@ def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress 
                 rule = given(**arguments) if isinstance(given, type) else given
                 return _run_ours(case, rule, entry.label, options, progress)
             if callable(given):
-                given, seconds = (
-                    _called(case, given, arguments, options),
-                    time.perf_counter() - began,
-                )
+                given = _called(case, given, arguments, options)
+                seconds = time.perf_counter() - began
                 if isinstance(given, Rule):
                     return _run_ours(case, given, entry.label, options, progress)
         if hasattr(given, "component_data_objects"):
@@ -105,7 +105,9 @@ def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress 
 def _with_claims(case: Case, result: Result, source: Result, options: Options) -> Result:
     """What a result says of itself counts only as far as it can be verified."""
     fields: dict[str, Any] = {"iterations": source.iterations}
-    notes, details, cost = result.notes, result.details, result.cost
+    notes = result.notes
+    details = result.details
+    cost = result.cost
     if result.seconds is None and source.seconds is not None:
         fields["seconds"] = source.seconds
         notes.append("Its time is as it states it.")

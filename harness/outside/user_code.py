@@ -32,7 +32,8 @@ class UserFile(NamedTuple):
 
     @classmethod
     def read(cls, path: Path, name: str, arguments: Mapping[str, Any] | None) -> Self:
-        source, path = decode(read_bytes(path), str(path)), path.resolve()
+        source = decode(read_bytes(path), str(path))
+        path = path.resolve()
         return cls(str(path), name, source, local_modules(source, path.parent), arguments)
 
     @property
@@ -46,7 +47,8 @@ class UserFile(NamedTuple):
     def opened(self) -> Iterator[Any]:
         """What the name stands for. Its modules are those of this file, and only for so long."""
         module = types.ModuleType(f"_ucgap_entry_{Path(self.path).stem}")
-        module.__file__, sys.modules[module.__name__] = self.path, module
+        module.__file__ = self.path
+        sys.modules[module.__name__] = module
         others = {name: sys.modules.pop(name) for name in self.modules.keys() & sys.modules.keys()}
         sys.path.insert(0, folder := str(Path(self.path).parent))
         sys.meta_path.insert(0, finder := _Carried(self.modules))
@@ -101,7 +103,8 @@ def local_modules(source: str, folder: Path) -> Modules:
     waiting = list(_imported(source, ""))
     while waiting:
         name = waiting.pop()
-        place, package = folder.joinpath(*name.split(".")), name.rpartition(".")[0]
+        place = folder.joinpath(*name.split("."))
+        package = name.rpartition(".")[0]
         waiting += [package] * bool(package)
         if name in found or name in sys.stdlib_module_names or name.split(".")[0] == "ucgap":
             continue
@@ -117,7 +120,8 @@ def local_modules(source: str, folder: Path) -> Modules:
 
 
 def _is_local(module: types.ModuleType | None) -> bool:
-    file, name = getattr(module, "__file__", None), getattr(module, "__name__", "")
+    file = getattr(module, "__file__", None)
+    name = getattr(module, "__name__", "")
     installed = (sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
     if not file or name.split(".")[0] in ("__main__", "ucgap") or "site-packages" in file:
         return False
@@ -128,7 +132,8 @@ def _reached(thing: Any, seen: dict[int, Any]) -> Iterator[types.ModuleType | st
     """The local modules behind `thing`, and the text of what it uses in a script or notebook."""
     if id(thing) in seen:
         return
-    seen[id(thing)], inside = thing, list[Any]()
+    seen[id(thing)] = thing
+    inside = list[Any]()
     if isinstance(thing, bool | int | float | str | tuple):
         yield repr(thing) if " at 0x" not in repr(thing) else ""
     elif inspect.ismodule(thing):

@@ -38,7 +38,8 @@ def convergence(
     ax = axes(ax, "time (s)" if x == "seconds" else x, "cost ($)")
     handles: list[Any] = []
     for result, shade in zip(shown, colours_of(result.method for result in shown), strict=True):
-        history, style = result.history.set_index(x), {"color": shade, "drawstyle": "steps-post"}
+        history = result.history.set_index(x)
+        style = {"color": shade, "drawstyle": "steps-post"}
         stage = history["stage"].replace("start", "iteration")
         own = (
             int(np.cumprod(stage == stage.iloc[0]).sum()) if result.has_own_figures else len(stage)
@@ -76,10 +77,8 @@ def _mark_stages(ax: Axes, stage: Any, shade: Any, is_named: bool) -> None:
     for count, last in enumerate(firsts):
         ax.axvline(stage.index[last], color=shade, **_STAGE)
         if is_named:
-            at, look = (
-                (stage.index[last], 0.02 + 0.3 * (count % 3)),
-                {"fontsize": 7, "rotation": 90, "ha": "right"},
-            )
+            at = (stage.index[last], 0.02 + 0.3 * (count % 3))
+            look = {"fontsize": 7, "rotation": 90, "ha": "right"}
             ax.annotate(stage.iloc[last + 1], at, xycoords=ax.get_xaxis_transform(), **look)  # type: ignore[arg-type]
 
 
@@ -115,7 +114,8 @@ def multipliers(result: Result, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "period", "energy price ($/MWh)")
     scale = ScalarMappable(Normalize(1, max(len(prices), 2)), colormaps["viridis_r"])
     for position in np.unique(np.linspace(0, len(prices) - 1, _MOST_CURVES).astype(int)):
-        series, is_last = prices.iloc[position], position == len(prices) - 1
+        series = prices.iloc[position]
+        is_last = position == len(prices) - 1
         ax.stairs(
             series,
             np.arange(len(series) + 1) + 0.5,

@@ -35,7 +35,8 @@ def reserves(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """What is held of each reserve product, against what is asked. Downward ones hang below 0."""
     case, result, where = certain(case, result)
     require(case.reserves and result.has_schedule, "a schedule, and reserve products")
-    ax, held = axes(ax, "period", f"reserve (MW){where}"), result.reserve_held_mw
+    ax = axes(ax, "period", f"reserve (MW){where}")
+    held = result.reserve_held_mw
     totals = {way: np.zeros((2, case.periods)) for way in ("up", "down")}
     for position, product in enumerate(case.reserves):
         mw = held[product.name].sum(axis=1).reindex(range(1, case.periods + 1), fill_value=0)
@@ -44,7 +45,8 @@ def reserves(case: Case, result: Result, ax: Axes | None = None) -> Axes:
         own = np.array(
             np.broadcast_arrays(mw, np.multiply(product.requirement_mw, not is_included))
         )
-        base, sign = totals[product.direction], 1 if product.direction == "up" else -1
+        base = totals[product.direction]
+        sign = 1 if product.direction == "up" else -1
         (low, high), edges = over_time(ax, [base[0], base[0] + sign * own[0]])
         shade = COLOURS[position % len(COLOURS)]
         ax.stairs(high, edges, baseline=low, fill=True, color=shade, label=label(product.name))

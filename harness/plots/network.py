@@ -35,7 +35,8 @@ MOST_LINES = 14
 def line_loading(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """The flow on the most loaded lines as a share of their limits, with all lines in service."""
     case, result, where = certain(case, result)
-    limited, flow = [line for line in case.lines if np.any(line.limit_mw)], result.flow_mw
+    limited = [line for line in case.lines if np.any(line.limit_mw)]
+    flow = result.flow_mw
     require(limited and result.has_schedule, "a schedule, and lines with limits")
     loading = np.array(
         [100 * flow[line.name].abs() / np.maximum(line.limit_mw or 1, 1e-9) for line in limited]
@@ -64,7 +65,8 @@ def line_loading(case: Case, result: Result, ax: Axes | None = None) -> Axes:
 def prices(result: Result, ax: Axes | None = None) -> Axes:
     """Bus prices with the commitment fixed, and any convex-hull prices."""
     scenario, own = likeliest(result)
-    fixed, hull = own.prices, own.convex_hull_prices
+    fixed = own.prices
+    hull = own.convex_hull_prices
     require(len(fixed), "prices")
     ax = axes(ax, "period", "price ($/MWh)" + (f", in {label(scenario)}" if scenario else ""))
     shown = list(fixed)

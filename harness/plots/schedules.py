@@ -35,7 +35,8 @@ from .style import (
     with_commas,
 )
 
-MOST_ROWS, MOST_LAYERS = 28, 7
+MOST_ROWS = 28
+MOST_LAYERS = 7
 _OFF = "#F2F2F2"
 
 
@@ -170,7 +171,8 @@ def dispatch(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """
     case, result, where = certain(case, result)
     schedule = _schedule(case, result)
-    verdict, ax = check_schedule(case, schedule), axes(ax, "period", f"power (MW){where}")
+    verdict = check_schedule(case, schedule)
+    ax = axes(ax, "period", f"power (MW){where}")
     layers = _layers(case, schedule)
     colours = list(colormaps["cividis"](np.linspace(0.1, 1, len(layers))))
     others = [
@@ -184,14 +186,16 @@ def dispatch(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     stack = [(name, mw, shade, 1) for (name, mw), shade in zip(layers, colours, strict=True)]
     stack += [(name, mw.clip(min=0), shade, 1) for name, mw, shade in others]
     stack += [(f"{name}, drawn", mw.clip(max=0), shade, -1) for name, mw, shade in others]
-    handles, totals = [], {side: np.zeros(case.periods) for side in (1, -1)}
+    handles = []
+    totals = {side: np.zeros(case.periods) for side in (1, -1)}
     for name, mw, shade, side in [layer for layer in stack if np.abs(layer[1]).max() > 1e-6]:
         (base, top), edges = over_time(ax, [totals[side], totals[side] + mw])
         look = {"color": shade, "label": name, "alpha": 1 if side > 0 else 0.5}
         handles.append(ax.stairs(top, edges, baseline=base, fill=True, **look))
         totals[side] = totals[side] + mw
     demand = case.bus_demand().sum(axis=0)
-    lines, loaded = [("demand", demand, "-")], demand - totals[-1]
+    lines = [("demand", demand, "-")]
+    loaded = demand - totals[-1]
     if np.any(case.reserve_mw):
         lines += [
             ("+ reserve asked", loaded + case.reserve_mw, "--"),

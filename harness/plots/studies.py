@@ -75,7 +75,8 @@ def gap_by_size(study: Any, ax: Axes | None = None) -> Axes:
         (ax.xaxis, table["units"]),
         (ax.yaxis, (100 * table["gap"]).clip(lower=_LEAST_GAP_PERCENT)),
     ):
-        low, high = np.floor(np.log10(values.min() / 1.1)), np.ceil(np.log10(values.max() * 1.1))
+        low = np.floor(np.log10(values.min() / 1.1))
+        high = np.ceil(np.log10(values.max() * 1.1))
         axis.set_view_interval(10**low, 10**high, ignore=True)
         _logarithmic(axis)
     legend_above(ax, columns=5)
@@ -88,10 +89,8 @@ def sweep_profile(study: Any, ax: Axes | None = None) -> Axes:
     races, longest = _races(study)
     races = [race for race in races if race.target is not None]
     require(len(races), "a study with a target")
-    ax, methods = (
-        axes(ax, "sweeps of the subproblems", "problems at the target (%)"),
-        races[0].traces,
-    )
+    ax = axes(ax, "sweeps of the subproblems", "problems at the target (%)")
+    methods = races[0].traces
     for position, (method, colour) in enumerate(zip(methods, colours_of(methods), strict=True)):
         work = np.array([race.work_to_target(method, "sweeps") for race in races])
         steps = np.array([0, *np.sort(work[np.isfinite(work)]), longest])
@@ -108,10 +107,8 @@ def convergence_bands(study: Any, ax: Axes | None = None) -> Axes:
     """How far each method's own bound is below the best cost, sweep by sweep: the median over the
     study's cases and seeds, in a band between the quartiles."""
     races, longest = _races(study)
-    ax, methods = (
-        axes(ax, "sweeps of the subproblems", "own bound below the best cost (%)"),
-        races[0].traces,
-    )
+    ax = axes(ax, "sweeps of the subproblems", "own bound below the best cost (%)")
+    methods = races[0].traces
     sweeps = np.linspace(1, longest, 200)
     for position, (method, colour) in enumerate(zip(methods, colours_of(methods), strict=True)):
         gaps = []

@@ -129,7 +129,8 @@ def legend_above(ax: Axes, handles: Sequence[Any] | None = None, columns: int = 
 
 def heat_map(ax: Axes, values: Array, rows: Iterable[str], **style: Any) -> Any:
     """A row for each name and a column for each period."""
-    count, (means, edges) = len(values), over_time(ax, values)
+    count = len(values)
+    means, edges = over_time(ax, values)
     style["rasterized"] = means.size > 3000
     image = ax.pcolormesh(edges, np.arange(count + 1) - 0.5, means, **style)
     ax.set_yticks(range(count), [label(row) for row in rows], fontsize=7 if count > 14 else 9)

@@ -24,7 +24,9 @@ class _Node:
 
 def branch_in_words(entry: dict[str, Any]) -> str:
     """The left branch of a node of the proof. The right one is its opposite."""
-    most, group, is_on = entry["at_most"], entry["group"], entry["count"] == "on"
+    most = entry["at_most"]
+    group = entry["group"]
+    is_on = entry["count"] == "on"
     when = f"in period {entry['period']}"
     if group.startswith("unit ") and not group.endswith("copies"):
         return f"{group} {'is off' if is_on else 'does not start'} {when}"
@@ -33,7 +35,8 @@ def branch_in_words(entry: dict[str, Any]) -> str:
 
 def _nodes(entries: list[dict[str, Any]]) -> list[_Node]:
     """The proof lists each node before its two children."""
-    nodes, unfinished = list[_Node](), list[_Node]()
+    nodes = list[_Node]()
+    unfinished = list[_Node]()
     for entry in entries:
         nodes.append(node := _Node(entry, unfinished[-1].depth + 1 if unfinished else 0))
         if unfinished:
@@ -53,7 +56,8 @@ def tree(result: Result, ax: Axes | None = None) -> Axes:
     """Each node at the height of its bound, and the first branches in words."""
     entries = [entry for entry in (result.proof or {}).get("tree", ()) if "bound" in entry]
     require(len(entries) > 1, "a run that branched")
-    nodes, ax = _nodes(entries), axes(ax, "leaf", "bound ($)")
+    nodes = _nodes(entries)
+    ax = axes(ax, "leaf", "bound ($)")
     low = nodes[0].entry["bound"]
     top = result.cost or max(entry["bound"] for entry in entries)
     ceiling = top + 0.15 * (top - low)  # an empty leaf's bound is beyond every cost

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 def trellis(response: "UnitResponse", ax: Axes | None = None) -> Axes:
     """A state is how long the unit has been on or off, counted for as long as that matters."""
-    unit, hours, table = response.unit, response.hours, response.table
+    unit = response.unit
+    hours = response.hours
+    table = response.table
     up, down = (max(math.ceil(h / hours - 1e-9), 1) for h in (unit.min_up_h, unit.down_h(hours)))
     cold = max(down, math.ceil(max(unit.startup_cost.off_h or [0]) / hours - 1e-9))
 
@@ -27,7 +29,8 @@ def trellis(response: "UnitResponse", ax: Axes | None = None) -> Axes:
 
     before = unit.hours_before / hours
     path = [math.ceil(min(before, up)) if before > 0 else math.floor(max(before, -cold)) or -1]
-    reached, moves = [{path[0]}], []
+    reached = [{path[0]}]
+    moves = []
     for period, on in enumerate(table["on"].tolist()):
         moves += [((period, a), (period + 1, b)) for a in reached[-1] for b in following(a)]
         reached.append({b for a in reached[-1] for b in following(a)})

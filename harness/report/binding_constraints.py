@@ -25,7 +25,8 @@ def _period_ranges(is_binding: Flags) -> str:
 def binding_constraints(case: Case, result: Result) -> Grid:
     """Rows of constraint, limit and periods."""
     schedule = schedule_of(case, result)
-    verdict, rows = check_schedule(case, schedule), []
+    verdict = check_schedule(case, schedule)
+    rows = []
 
     def add(name: str, limit: Any, measure: str, spare: Array) -> None:
         if (tight := spare < _SPARE_MW).any():
@@ -51,7 +52,8 @@ def binding_constraints(case: Case, result: Result) -> Grid:
             add(line.title, line.limit_mw, " MW", line.limit_mw - flow)
     outages = Network(case, np.ones(case.periods)).flows_in_outages(verdict.flow_mw, _SPARE_MW)
     for index, outage, flow in zip(*outages, strict=True):
-        line, name = case.lines[index], f"with {case.lines[outage].name} out"
+        line = case.lines[index]
+        name = f"with {case.lines[outage].name} out"
         add(
             f"{line.title}, {name}",
             line.outage_limit_mw,

@@ -28,7 +28,8 @@ from . import words
 from .binding_constraints import binding_constraints
 from .grids import cost_parts, output_table, stages
 
-_MOST_BINDING, _MOST_CELLS = 40, 60_000
+_MOST_BINDING = 40
+_MOST_CELLS = 60_000
 # Small, so that the lettering is still legible when a phone scales a figure down.
 _FIGURE_INCHES = (5.6, 3.7)
 Drawing = tuple[str | Callable[[], str], Callable[..., Any]]  # a caption, and its figure

@@ -53,7 +53,8 @@ def _end_to_end(windows: Sequence[Mapping[str, Any]], periods: int) -> dict[str,
     joined: dict[str, dict[str, Any]] = {}
     counted: dict[tuple[str, str], int] = {}
     for window in windows:
-        first, kept = window["first"], window["kept"]
+        first = window["first"]
+        kept = window["kept"]
         for kind, by_name in window["multipliers"].items():
             for name, values in by_name.items():
                 own = joined.setdefault(kind, {})
@@ -74,10 +75,8 @@ def _split_gap(windows: Sequence[Mapping[str, Any]], account: Account) -> None:
         return
     average = float(np.average(gaps, weights=[window["kept"] for window in windows]))
     within = min(average, run.gap)
-    account.details["gap_within_windows"], account.details["gap_from_rolling"] = (
-        within,
-        run.gap - within,
-    )
+    account.details["gap_within_windows"] = within
+    account.details["gap_from_rolling"] = run.gap - within
     run.notes.append(
         f"The gap is {percent(run.gap)}, and the windows themselves left {percent(average)} open "
         f"on average. So about {percent(run.gap - within)} may be due to rolling, or to the bound."

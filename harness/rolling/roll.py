@@ -22,15 +22,18 @@ from .journal import Journal
 from .windows import State, window_case
 
 # Past both of these, a whole horizon takes gigabytes and has no schedule for many minutes.
-_LONG_HORIZON, _MANY_UNIT_PERIODS = 1500, 20_000
+_LONG_HORIZON = 1500
+_MANY_UNIT_PERIODS = 20_000
 # A decomposition's search keeps a table of this many periods squared.
 _LONGEST_SEARCH = 4000
 # A window that fails is widened up to so many times its length, or to so many unit-periods.
-_MOST_WIDENING, _ALWAYS_AFFORDABLE = 8, 2000
+_MOST_WIDENING = 8
+_ALWAYS_AFFORDABLE = 2000
 # Restarts and a small MILP triple a window's time on kazarlis-20, for about 0.05% of its cost. So
 # a run of this many windows leaves them out wherever a window is within this gap, or twice the
 # asked one.
-_MANY_WINDOWS, _GAP_TO_SETTLE_FOR = 28, 0.01
+_MANY_WINDOWS = 28
+_GAP_TO_SETTLE_FOR = 0.01
 _SHARE_OF_GAP = 0.8  # for each window; the rest is for what rolling adds
 _SHARE_FOR_WINDOWS = 0.9  # of a time limit; the rest is the bound's
 
@@ -102,7 +105,10 @@ class _Rolling:
     def __init__(
         self, case: Case, method: Method, options: Options, account: Account, journal: Journal
     ) -> None:
-        self._case, self._method, self._run, self._account = case, method, account.run, account
+        self._case = case
+        self._method = method
+        self._run = account.run
+        self._account = account
         self._window = _periods(case, options, "window_h") or case.periods
         self._step = _periods(case, options, "step_h") or max(self._window // 2, 1)
         self._journal = journal
@@ -123,7 +129,8 @@ class _Rolling:
         run = self._run
         for entry in self._journal.read():
             self._keep(len(self.kept), entry, Schedule.from_lists(entry["schedule"]))
-        resumed, began = len(self.kept), run.seconds
+        resumed = len(self.kept)
+        began = run.seconds
         try:
             while self._windows_left():
                 if not self._solve_next():
@@ -146,19 +153,22 @@ class _Rolling:
     def _attempts(self) -> Iterator[tuple[int, int, bool]]:
         """The windows to keep, the period to end at, and whether totals are shared out."""
         done = len(self.kept)
-        first, reach = self._state(done).period, 1
+        first = self._state(done).period
+        reach = 1
         yield done, min(first + self._window, self._periods), True
         while True:
             end = min(first + reach * self._window, self._periods)
             start = max(done - (reach - 1) * max(self._window // self._step, 1), 0)
             yield from ((done, end, False), (start, end, True), (start, end, False))
-            length, reach = end - self._state(start).period, 2 * reach
+            length = end - self._state(start).period
+            reach = 2 * reach
             is_dear = reach > _MOST_WIDENING and length * len(self._case.units) > _ALWAYS_AFFORDABLE
             if is_dear or length == self._periods or 2 * length > _LONG_HORIZON:
                 return
 
     def _solve_next(self) -> bool:
-        goal, tried = self._state(len(self.kept)).period + self._step, list[Case]()
+        goal = self._state(len(self.kept)).period + self._step
+        tried = list[Case]()
         for number, (windows, end, is_strict) in enumerate(self._attempts()):
             state = self._state(windows)
             if (window := window_case(self._case, state, end, is_strict)) in tried:
@@ -192,7 +202,8 @@ class _Rolling:
         run.check_clock()
         part = run.part(window, _SHARE_FOR_WINDOWS * run.seconds_left / self._windows_left())
         part.target_gap *= _SHARE_OF_GAP
-        is_long, account = self._periods >= _MANY_WINDOWS * self._step, Account(part)
+        is_long = self._periods >= _MANY_WINDOWS * self._step
+        account = Account(part)
         settles_for = is_long * max(_GAP_TO_SETTLE_FOR, 2 * run.target_gap)
         try:
             if not quick_findings(problem := Problem.of(window)):
@@ -209,7 +220,8 @@ class _Rolling:
         return account
 
     def _keep(self, windows: int, entry: dict[str, Any], schedule: Schedule) -> None:
-        state, kept = self._state(windows), entry["kept"]
+        state = self._state(windows)
+        kept = entry["kept"]
         window = window_case(self._case, state, entry["end"], entry["is_strict"])
         entry.pop("schedule", None)
         self.kept[windows:] = [
@@ -217,14 +229,13 @@ class _Rolling:
         ]
 
     def _report(self, resumed: int) -> None:
-        run, entries = self._run, [kept.entry for kept in self.kept]
+        run = self._run
+        entries = [kept.entry for kept in self.kept]
         retried = [f"{entry['first'] + 1:,}" for entry in entries if entry["was_retried"]]
         stopped = sum(entry["was_stopped"] for entry in entries)
         self._account.iterations = self._account.details["windows"] = len(entries)
-        self._account.details["windows_resumed"], self._account.details["windows_widened"] = (
-            resumed,
-            len(retried),
-        )
+        self._account.details["windows_resumed"] = resumed
+        self._account.details["windows_widened"] = len(retried)
         earlier = f", of which an earlier run had finished {resumed:,}" if resumed else ""
         run.notes.append(
             f"The horizon was rolled through in {counted(len(entries), 'window')}{earlier}."

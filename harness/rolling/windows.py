@@ -89,7 +89,8 @@ def _totals(window: Case, schedule: Schedule, kept: int) -> dict[str, float]:
 
 def window_case(case: Case, state: State, end: int, is_strict: bool) -> Case:
     """Periods `state.period` to `end`. If it `is_strict`, it gets only its share of each total."""
-    periods, span = case.periods, slice(state.period, end)
+    periods = case.periods
+    span = slice(state.period, end)
     if span == slice(0, periods):
         return case
 
@@ -104,7 +105,8 @@ def window_case(case: Case, state: State, end: int, is_strict: bool) -> Case:
     for kind in case.components():
         fields[kind.table] = Rows(part(row, {}) for row in case.rows(kind))
     for resource in case.resource_kinds():
-        rows, levels = case.rows(resource), state.levels.get(resource.table)
+        rows = case.rows(resource)
+        levels = state.levels.get(resource.table)
         changes = (
             r.in_window(levels[k] if levels else None, end, periods, is_strict)
             for k, r in enumerate(rows)
@@ -149,7 +151,8 @@ def _shared(
     row: Bounded, state: State, end: int, weight: ByPeriod, is_strict: bool
 ) -> Bounded | None:
     """A cap or constraint within the window. What is left of a total is shared out by demand."""
-    first, last = max((row.first_period or 1) - 1, state.period), row.last_period or len(weight)
+    first = max((row.first_period or 1) - 1, state.period)
+    last = row.last_period or len(weight)
     if first >= min(last, end):
         return None
     changes: dict[str, Any] = {

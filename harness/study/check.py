@@ -40,7 +40,8 @@ def check_study(folder: Path, progress: ShareDone = None) -> Iterator[CheckedRun
         if "result" not in outcome:
             yield CheckedRun(path.stem, None, None, None, str(outcome.get("failure")))
             continue
-        result, check = result_from(outcome, str(path)), None
+        result = result_from(outcome, str(path))
+        check = None
         if result.has_schedule:
             check = check_result(_case_of(result, folder, path), result, str(path), progress)
         yield CheckedRun(

@@ -33,7 +33,8 @@ def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
         task, answer, log = (Path(name) / file for file in ("job.json", "answer.json", "log"))
         write_text(task, json.dumps(asdict(job)))
         command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(task), str(answer)]
-        began, is_late = time.time(), False
+        began = time.time()
+        is_late = False
         # Its own session keeps a terminal's Ctrl-C from ending a run early and having that stored.
         with (
             log.open("wb") as output,
@@ -61,7 +62,8 @@ def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
 
 
 def run_locally(jobs: Sequence[Job], workers: int) -> Finished:
-    cancelled, pool = threading.Event(), ThreadPoolExecutor(workers)
+    cancelled = threading.Event()
+    pool = ThreadPoolExecutor(workers)
     try:
         waiting = {pool.submit(execute, job, cancelled): job for job in jobs}
         for future in as_completed(waiting):

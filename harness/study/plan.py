@@ -85,14 +85,18 @@ class Job:
 
 def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
     """The plan, and the folder that its relative paths start from."""
-    data, base, label = source, Path(), "study"
+    data = source
+    base = Path()
+    label = "study"
     if not isinstance(source, Mapping):
-        path, label = Path(source), str(source)
+        path = Path(source)
+        label = str(source)
         try:
             data = {"name": path.stem} | tomllib.loads(decode(read_bytes(path), label))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{label}: not valid TOML: {error}") from None
-        data, base = {"folder": f"{path.stem}-runs"} | data, path.parent
+        data = {"folder": f"{path.stem}-runs"} | data
+        base = path.parent
     try:
         plan = Plan.model_validate(data)
         cases = [member for entry in plan.cases for member in members(entry, base)]
@@ -112,7 +116,8 @@ def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
 
 
 def _fault(label: str, detail: Mapping[str, Any]) -> str:
-    place, cause = detail["loc"], detail["msg"].removeprefix("Value error, ")
+    place = detail["loc"]
+    cause = detail["msg"].removeprefix("Value error, ")
     if detail["type"] == "extra_forbidden":
         cause = "unknown field" + suggestion(
             place[-1], (Variations if len(place) > 1 else Plan).model_fields
@@ -206,19 +211,19 @@ def timeout_of(plan: Plan, time_limit: float | None) -> float:
 
 
 def _job(case_hash: str, text: str, entry: Entry, swept: Mapping[str, Any], plan: Plan) -> Job:
-    given, method = {**swept, **entry.options}, entry.method or entry.label
+    given = {**swept, **entry.options}
+    method = entry.method or entry.label
     if any(map(callable, given.values())):
         raise InputError(f"study, {entry.label}: a function cannot be an option in a study")
-    options, iterates = Options.of({"threads": 1} | given), _iterates(entry.outside)
+    options = Options.of({"threads": 1} | given)
+    iterates = _iterates(entry.outside)
     # Options that a method ignores are no part of the key, so it runs only once.
     record = options.to_record(ANY_RULE if iterates else method)
     used = sent = {k: v for k, v in record.items() if k in given or k == "threads"}
     outside = imports = None
     if entry.method is None:
-        outside, imports = (
-            base64.b64encode(pickled(entry.outside)).decode(),
-            digest_of_imports(entry.outside),
-        )
+        outside = base64.b64encode(pickled(entry.outside)).decode()
+        imports = digest_of_imports(entry.outside)
         if not iterates:
             used = {"threads": options.threads, "gap": options.gap}
             sent = used | {"time_limit": options.time_limit}
@@ -238,14 +243,17 @@ def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
             else {kind: values}
         )
         axes |= {axis: choices for axis, choices in named.items() if choices}
-    variations, settings = _combinations(axes), _combinations(plan.options)
+    variations = _combinations(axes)
+    settings = _combinations(plan.options)
     if len(plan.cases) * len(variations) * len(plan.methods) * len(settings) > MOST_RUNS:
         raise InputError(f"study: more than the limit of {MOST_RUNS:,} runs")
     for source in plan.cases:
         original = _case(source, base)
         for variation in variations:
             case = _varied(original, variation)
-            text, content, optimum = json.dumps(case.to_dict()), case.hash, known(case)
+            text = json.dumps(case.to_dict())
+            content = case.hash
+            optimum = known(case)
             for entry, swept in product(plan.methods, settings):
                 labels = {
                     "case": case.name,

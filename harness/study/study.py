@@ -41,8 +41,11 @@ class Study(Tabular):
     def __init__(
         self, plan: Plan, store: Store, runs: list[tuple[dict[str, Any], Job]], interrupted: bool
     ) -> None:
-        self.title, self.folder, self.interrupted = plan.name, store.folder, interrupted
-        self._store, self._target = store, plan.target
+        self.title = plan.name
+        self.folder = store.folder
+        self.interrupted = interrupted
+        self._store = store
+        self._target = plan.target
         self._labels = list(runs[0][0])
         self._rows: list[dict[str, Any]] = []
         self._asked_gaps: dict[str, float | None] = {}
@@ -185,7 +188,8 @@ class Study(Tabular):
     def to_html(self) -> str:
         from ..report.page import page, study_section
 
-        grid, first = self._shown(), self._records()[0]
+        grid = self._shown()
+        first = self._records()[0]
         fixed = {
             k: str(v) for k, v in first.items() if k.startswith("option.") and k not in grid[0]
         }
@@ -241,7 +245,8 @@ def run_study(
     if plan.folder is None:
         raise InputError("study, folder: name the folder in which the runs are to be kept")
     runs = list(runs_of(plan, base))
-    store, jobs = Store(base / plan.folder), {job.key: job for _, job in runs}
+    store = Store(base / plan.folder)
+    jobs = {job.key: job for _, job in runs}
     for job in jobs.values():
         store.put_case(job.case_hash, job.case_json)
 
@@ -252,7 +257,8 @@ def run_study(
     duals = [
         job for job in dual_jobs(plan, jobs.values()) if is_left(store.get_dual(job.case_hash))
     ]
-    done, interrupted = len(jobs) - len(left), False
+    done = len(jobs) - len(left)
+    interrupted = False
     progress(done, len(jobs))
     workers = plan.workers or max(
         Options().threads // max(job.options["threads"] for job in jobs.values()), 1

@@ -30,13 +30,15 @@ class Trace(NamedTuple):
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "Trace":
         own = Result(ResultData(stages=stored.get("stages", [])))
-        records, last = stored.get("history") or [], dict(stored)
+        records = stored.get("history") or []
+        last = dict(stored)
         last["sweeps"] = sum(stage["sweeps"] for stage in stored.get("stages", []))
         if own.has_own_figures:
             last = stored["stages"][0]
             records = [record for record in records if record["stage"] in ("start", last["stage"])]
         if stored.get("status") == "failed":
-            records, last = [], {}
+            records = []
+            last = {}
         missing = {"sweeps": 0.0, "seconds": 0.0, "cost": math.inf, "lower_bound": -math.inf}
         return cls(
             *(

@@ -71,7 +71,9 @@ class Claims(Tabular):
     def __init__(self, options: Options, progress: ProgressFor) -> None:
         if options.subproblem != "dp":
             raise InputError("option subproblem: the claims are tested with dp alone")
-        self._options, self._progress, self.interrupted = options, progress, False
+        self._options = options
+        self._progress = progress
+        self.interrupted = False
         self._claims: list[Claim] = []
         self._grid: list[dict[str, Any]] = []
         self._solved: dict[tuple[str, float, str], Result] = {}
@@ -112,7 +114,8 @@ class Claims(Tabular):
             all_on = self._solve(case.with_fields(units=units), "priority", polish=False).cost
 
             def is_near(reserve: float, run: str = run) -> tuple[bool, str]:
-                low, high = (best := self._run(run, reserve)).lower_bound, best.cost
+                low = (best := self._run(run, reserve)).lower_bound
+                high = best.cost
                 return bool(low and high and low <= PRINTED[run] <= (1 + _NEAR) * high), money(high)
 
             claim = _across(f"The cost, {run}", money(printed), self._by_reserve(is_near))
@@ -175,7 +178,8 @@ class Claims(Tabular):
     def _cap(self) -> Iterator[Claim]:
         """The least emission is a unit commitment of its own, with the rates for costs."""
         capped = builtin_case("paper-printed-cap")
-        (cap,), units = capped.caps, capped.to_dict()["units"]
+        (cap,) = capped.caps
+        units = capped.to_dict()["units"]
         units = [unit | {"cost": unit["rates"][cap.quantity], "startup_cost": 0} for unit in units]
         least = capped.without_network().with_fields(units=units, caps=[], reserve_mw=None)
         bound = standing_of(least, self._solve(least, "bundle", gap=0.01), None).verified_bound or 0

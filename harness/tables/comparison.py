@@ -83,9 +83,12 @@ class Comparison(Tabular):
 
         `unit_constraints` are those of any methods that had some.
         """
-        self._options, self._progress = options, progress
+        self._options = options
+        self._progress = progress
         self.control = control if control and not control.stopped_by else None
-        self.case, self.results, self.title = case, tuple(results), case.name
+        self.case = case
+        self.results = tuple(results)
+        self.title = case.name
         scheduled = [result for result in results if result.cost is not None]
         self.best = min(scheduled, key=lambda result: round(result.cost or 0.0, 4), default=None)
         given = unit_constraints or {}
@@ -138,7 +141,8 @@ class Comparison(Tabular):
     @cached_property
     def _ranges(self) -> tuple[Range, Range] | None:
         """Where the optimum lies, and where the plain dual's does."""
-        (low, high), dual = self.optimum, dual_optimum_from(self._sound)
+        low, high = self.optimum
+        dual = dual_optimum_from(self._sound)
         if high is None:
             return None
         # A horizon that has to be rolled through is too long for the dual's cutting planes.
@@ -211,7 +215,8 @@ class Comparison(Tabular):
             ]
         ]
         for result, standing in zip(self.results, self._standings, strict=True):
-            said, claimed = result.summary(), result.details.get("claimed_bound")
+            said = result.summary()
+            claimed = result.details.get("claimed_bound")
             bound = said["lower bound ($)"]
             if claimed is not None:
                 bound = (

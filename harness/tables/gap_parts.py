@@ -55,7 +55,8 @@ def gap_parts(results: Sequence[Result], optimum: Range, dual: Range) -> Parts:
     with_cuts = [r.details["bound_with_cuts"] for r in results if "bound_with_cuts" in r.details]
     parts: Parts = {}
     for result in results:
-        cost, value = result.cost, _dual_value(result)
+        cost = result.cost
+        value = _dual_value(result)
         if cost is None or value is None or result.details.get("method", result.method) == "hybrid":
             continue
         own = parts[result.method] = {}

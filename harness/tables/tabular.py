@@ -92,7 +92,8 @@ class Tabular(ABC):
 
     def _save(self, path: Path) -> None:
         check_table_destination(path)
-        suffix, records = path.suffix.lower(), self._records()
+        suffix = path.suffix.lower()
+        records = self._records()
         texts = {".md": self.to_markdown, ".tex": self.to_latex, ".html": self.to_html}
         if suffix in texts or suffix == ".json":
             return write_text(path, texts[suffix]() if suffix in texts else to_json(self.to_dict()))

@@ -9,7 +9,8 @@ from .gap_parts import share
 
 # One method is clearly worse than another if its own gap is this many times as wide, and by more
 # than this share of the cost.
-_CLEARLY, _NOTICEABLE = 2.0, 1e-3
+_CLEARLY = 2.0
+_NOTICEABLE = 1e-3
 _NOTHING = 5e-6
 
 

@@ -61,10 +61,8 @@ def check(
         raise typer.Exit(terminal.NOT_FOUND if bare.is_below_bound else terminal.FOUND)
     if result is None:
         raise typer.Exit(_check_study(Path(case), as_json))
-    loaded, saved = (
-        open_case(case, network, profile, columns, start, days),
-        read_result_or_sheets(result),
-    )
+    loaded = open_case(case, network, profile, columns, start, days)
+    saved = read_result_or_sheets(result)
     if isinstance(saved, Result) and not saved.has_schedule:
         terminal.tell(f"Failed: {result} holds no schedule; its status is {saved.status}.")
         raise typer.Exit(terminal.NOT_FOUND)

@@ -69,10 +69,8 @@ def compare(
             "step_h": step_h,
         }
     )
-    entries, files = (
-        entries_of(methods),
-        (word.rpartition("=")[2] for word in split_entries(methods)),
-    )
+    entries = entries_of(methods)
+    files = (word.rpartition("=")[2] for word in split_entries(methods))
     tables.check_outputs(out, report, (case, network, *files))
     loaded = open_case(case, network, profile, columns, start, days)
     # What a user's function prints must not spoil the JSON.

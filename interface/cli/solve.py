@@ -26,7 +26,8 @@ from .arguments import (
 )
 
 # The largest schedule that is shown.
-_MOST_PERIODS, _MOST_CELLS = 48, 720
+_MOST_PERIODS = 48
+_MOST_CELLS = 720
 
 
 def solve(

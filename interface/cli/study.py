@@ -51,12 +51,14 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
     from . import terminal
 
-    console, start = Console(stderr=True), list[tuple[int, float]]()
+    console = Console(stderr=True)
+    start = list[tuple[int, float]]()
     status = console.status("")
 
     def show(done: int, total: int) -> None:
         start[:] = start or [(done, time.monotonic())]
-        (before, began), text = start[0], f"{done} of {total} runs done"
+        before, began = start[0]
+        text = f"{done} of {total} runs done"
         if before < done < total:
             left = (time.monotonic() - began) / (done - before) * (total - done)
             text += f", about {datetime.timedelta(seconds=round(left))} left"

@@ -18,8 +18,12 @@ from rich.text import Text
 
 from ..models.common.display import money, percent
 
-FOUND, NOT_FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_WIDTH, _UNLIMITED = 100, 10_000
+FOUND = 0
+NOT_FOUND = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+_WIDTH = 100
+_UNLIMITED = 10_000
 
 
 def _columns() -> int:
@@ -127,7 +131,8 @@ class LiveProgress:
 @contextlib.contextmanager
 def verifying() -> Iterator[Callable[[float], None]]:
     """One live line on a terminal. Elsewhere, a line every few seconds."""
-    console, told_at = Console(stderr=True), time.monotonic()
+    console = Console(stderr=True)
+    told_at = time.monotonic()
     status = console.status("")
 
     def show(done: float) -> None:

@@ -11,7 +11,8 @@ from ..common.frames import by_period
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULT_FORMAT, RUN_FORMAT = "ucgap-result/1", "ucgap-run/1"
+RESULT_FORMAT = "ucgap-result/1"
+RUN_FORMAT = "ucgap-run/1"
 Status = Literal["optimal", "feasible", "infeasible", "no_schedule", "failed"]
 SeriesByName = dict[str, list[FiniteFloat]]
 
@@ -105,15 +106,25 @@ class Result:
 
     def __init__(self, data: ResultData) -> None:
         self._data = data
-        self.method, self.status = data.method, data.status
-        self.cost, self.lower_bound, self.gap = data.cost, data.lower_bound, data.gap
-        self.seconds, self.iterations = data.seconds, data.iterations
-        self.stopped_by, self.notes, self.diagnosis = data.stopped_by, data.notes, data.diagnosis
-        self.details, self.multipliers = data.details, data.multipliers or {}
+        self.method = data.method
+        self.status = data.status
+        self.cost = data.cost
+        self.lower_bound = data.lower_bound
+        self.gap = data.gap
+        self.seconds = data.seconds
+        self.iterations = data.iterations
+        self.stopped_by = data.stopped_by
+        self.notes = data.notes
+        self.diagnosis = data.diagnosis
+        self.details = data.details
+        self.multipliers = data.multipliers or {}
         self.proof: dict[str, Any] | None = data.proof
-        self.proof_bound, self.bound_solver = data.proof_bound, data.bound_solver
-        self.options, self.versions = data.options or {}, data.versions or {}
-        self.case_name, self.case_hash = data.case_name, data.case_hash
+        self.proof_bound = data.proof_bound
+        self.bound_solver = data.bound_solver
+        self.options = data.options or {}
+        self.versions = data.versions or {}
+        self.case_name = data.case_name
+        self.case_hash = data.case_hash
         own = next((stage for stage in data.stages[:1] if stage.stage in _OWN_STAGES), None)
         self.has_own_figures = own is not None and data.status != "infeasible"
         self.own_cost, self.own_bound = (own.cost, own.lower_bound) if own else (None, None)

@@ -41,7 +41,8 @@ def schedule_fields(case: Case, schedule: Schedule, verdict: Check) -> dict[str,
         "shortfalls": [asdict(shortfall) for shortfall in verdict.shortfalls],
     }
     if case.scenarios:
-        checks, weights = verdict.scenarios.items(), case.probabilities().tolist()
+        checks = verdict.scenarios.items()
+        weights = case.probabilities().tolist()
         fields["scenarios"] = {}
         for index, ((name, check), outcome) in enumerate(zip(checks, case.outcomes(), strict=True)):
             own = schedule_fields(outcome, schedule.of_scenario(index), check)
@@ -73,9 +74,11 @@ def _contradiction(account: Account) -> str | None:
     # A bound is stated for the limits as written, which a schedule may miss by a hair.
     excused = account.details.get("worth_of_tolerance", 0.0)
     if account.is_infeasible:
-        stage, claim = run.stages[-1].stage, "that the case is infeasible"
+        stage = run.stages[-1].stage
+        claim = "that the case is infeasible"
     elif run.best_bound and is_above(run.bound, run.cost + excused):
-        stage, claim = run.best_bound.stage, f"a bound of {money(run.bound)}"
+        stage = run.best_bound.stage
+        claim = f"a bound of {money(run.bound)}"
     else:
         return None
     return (
@@ -116,7 +119,9 @@ def result_of(
     account: Account, method: str, options: dict[str, Any], stopped_by: str | None
 ) -> Result:
     run = account.run
-    case, schedule, verdict = run.case, run.schedule, run.verdict
+    case = run.case
+    schedule = run.schedule
+    verdict = run.verdict
     if verdict is not None and verdict.tolerated:
         _say_what_is_tolerated(account, verdict.tolerated)
     if fault := _contradiction(account):

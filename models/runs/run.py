@@ -72,20 +72,25 @@ class Run:
         progress: Callable[[Record], None] | None = None,
         whole: "Run | None" = None,
     ) -> None:
-        self.case, self.target_gap, self.threads = case, gap, threads
+        self.case = case
+        self.target_gap = gap
+        self.threads = threads
         self.time_limit = math.inf if time_limit is None else time_limit
         self.cost_scale = _cost_scale(case)
         self.schedule: Schedule | None = None
         self.verdict: Check | None = None
-        self.cost, self.bound = math.inf, -math.inf
+        self.cost = math.inf
+        self.bound = -math.inf
         self.best_bound: Bound | None = None
         self.best_proof: Bound | None = None  # the best of those that have a proof
-        self.sweeps, self.dispatches = 0.0, 0  # solving some of the units is a part of a sweep
+        self.sweeps = 0.0  # solving some of the units is a part of a sweep
+        self.dispatches = 0
         self.stages: list[Stage] = []
         self.history: list[Record] = []
         self.notes: list[str] = []
         self.interrupted = self.was_stopped = False
-        self._progress, self._stage = progress, "set-up"
+        self._progress = progress
+        self._stage = "set-up"
         self._started = time.perf_counter()
         self._grace_until = -math.inf
         self._whole = whole  # whose interruption stops this run too
@@ -147,7 +152,9 @@ class Run:
         # Rounding must not let a schedule without prices shut out its own priced dispatch.
         gains_prices = best is not None and best.prices is None and schedule.prices is not None
         if verdict.cost < self.cost + gains_prices * 1e-7 * abs(verdict.cost):
-            self.schedule, self.verdict, self.cost = schedule, verdict, verdict.cost
+            self.schedule = schedule
+            self.verdict = verdict
+            self.cost = verdict.cost
         elif gains_prices and best is not None and (best.on == schedule.on).all():
             self.schedule = replace(best, prices=schedule.prices)
         return verdict.cost
@@ -158,7 +165,8 @@ class Run:
         """`proof` writes the bound's proof on demand; `solver` is one on whose word it stands."""
         found = Bound(float(bound), self._stage, proof, solver)
         if found.value > self.bound:
-            self.bound, self.best_bound = found.value, found
+            self.bound = found.value
+            self.best_bound = found
         if proof and (self.best_proof is None or found.value > self.best_proof.value):
             self.best_proof = found
 
@@ -213,7 +221,8 @@ class Run:
 
     def _tell(self, record: Record) -> None:
         """A function that has raised is not called again while its error is on its way out."""
-        progress, self._progress = self._progress, None
+        progress = self._progress
+        self._progress = None
         if progress:
             with users_code():
                 progress(record)
@@ -233,7 +242,8 @@ class Run:
             self._tell(record)
 
     def add_work_of(self, part: "Run") -> None:
-        self.sweeps, self.dispatches = self.sweeps + part.sweeps, self.dispatches + part.dispatches
+        self.sweeps = self.sweeps + part.sweeps
+        self.dispatches = self.dispatches + part.dispatches
 
     @contextlib.contextmanager
     def off_the_clock(self) -> Iterator[None]:
@@ -252,7 +262,8 @@ class Run:
         """Turn Ctrl-C into a stop at the next look at the clock. A second one stops at once."""
 
         def handle(number: int, frame: FrameType | None) -> None:
-            urgent, self.interrupted = self.interrupted or self.interrupt_at_once, True
+            urgent = self.interrupted or self.interrupt_at_once
+            self.interrupted = True
             if urgent:
                 raise KeyboardInterrupt
 

@@ -16,7 +16,8 @@ def schedule_of(case: Case, result: Result, source: str = "result") -> Schedule:
     """Raises InputError if the two do not fit."""
     if not case.scenarios:
         return _Reader(case, result.to_dict(), source).schedule()
-    given, names = result.scenarios, [scenario.name for scenario in case.scenarios]
+    given = result.scenarios
+    names = [scenario.name for scenario in case.scenarios]
     if set(given) != set(names):
         found = ", ".join(given) or "none"
         raise InputError(f"{source}, scenarios: has {found}; the case has {', '.join(names)}")
@@ -45,11 +46,15 @@ def end_to_end(parts: Sequence[Schedule], shares_commitment: bool = False) -> Sc
 
 class _Reader:
     def __init__(self, case: Case, data: Mapping[str, Any], source: str) -> None:
-        self._case, self._data, self._source, self._periods = case, data, source, case.periods
+        self._case = case
+        self._data = data
+        self._source = source
+        self._periods = case.periods
         self._faults: list[str] = []
 
     def schedule(self) -> Schedule:
-        case, data = self._case, self._data
+        case = self._case
+        data = self._data
         owners: dict[str, list[Any]] = {"commitment": [*case.units], "output_mw": [*case.units]}
         for kind in case.resource_kinds():
             for quantity in kind.quantities:
@@ -61,7 +66,8 @@ class _Reader:
         holders = case.reserve_holders()
         holdings = np.zeros((len(holders), len(case.reserves), self._periods))
         for k, product in enumerate(case.reserves):
-            field, given = f"reserve_held_mw.{product.name}", held.get(product.name, {})
+            field = f"reserve_held_mw.{product.name}"
+            given = held.get(product.name, {})
             self._refuse_unknown(field, given, holders)
             nothing = {row.name: [0.0] * self._periods for row in holders}
             holdings[:, k] = self._table(field, nothing | given, holders)
@@ -82,7 +88,8 @@ class _Reader:
             self._faults.append(f"{self._source}, {field}: the case has no '{name}'{hint}")
 
     def _table(self, field: str, given: Mapping[str, Any] | None, rows: Sequence[Any]) -> Array:
-        table, given = np.zeros((len(rows), self._periods)), given or {}
+        table = np.zeros((len(rows), self._periods))
+        given = given or {}
         for index, name in enumerate(row.name for row in rows):
             if len(given.get(name, ())) == self._periods:
                 table[index] = given[name]

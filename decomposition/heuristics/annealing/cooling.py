@@ -29,7 +29,9 @@ class Annealed(NamedTuple):
 
 class Annealer:
     def __init__(self, dual: DualFunction, settings: Cooling) -> None:
-        self._dual, self._settings, self._units = dual, settings, Units.of(dual.problem)
+        self._dual = dual
+        self._settings = settings
+        self._units = Units.of(dual.problem)
         self._model = MeritModel.of(dual.problem, settings.accuracy)
         self._is_open = _cheapest_to_flip(dual, settings.open_units(len(dual.problem.fleet)))
         with dual.run.off_the_clock(), announcing_compilation(dual.run):
@@ -39,10 +41,13 @@ class Annealer:
         self, run: Run, gap: float, on: Commitment, seed: int, enough: float = -np.inf
     ) -> Annealed:
         """The whole horizon, then each stretch, as hot as suits `gap`, until it costs `enough`."""
-        settings, horizon, chance = self._settings, on.shape[1], np.random.default_rng(seed)
+        settings = self._settings
+        horizon = on.shape[1]
+        chance = np.random.default_rng(seed)
         model, chain = self._chain(on, seed)
         gap_of_a_period = gap * max(abs(self._dual.best.value), 1.0) / horizon
-        best, step = self._cool(run, model, chain, slice(0), 1.0, 1.0), settings.periods // 2
+        best = self._cool(run, model, chain, slice(0), 1.0, 1.0)
+        step = settings.periods // 2
         firsts = range(-int(chance.integers(step)), max(horizon - step, 1), step)
         for hours in slice(horizon), *(slice(max(t, 0), t + settings.periods) for t in firsts):
             heat, penalty = np.exp(chance.uniform(*np.log([settings.heats, settings.penalties]).T))
@@ -68,7 +73,9 @@ class Annealer:
     def _cool(
         self, run: Run, model: MeritModel, chain: Chain, hours: slice, hot: float, penalty: float
     ) -> Annealed:
-        dual, settings, (units, horizon) = self._dual, self._settings, chain.on.shape
+        dual = self._dual
+        settings = self._settings
+        units, horizon = chain.on.shape
         may_move = np.zeros(chain.on.shape, bool)
         may_move[:, hours] = (self._is_open | (chain.on != dual.best.responses.on))[:, hours]
         cells = np.argwhere(may_move.T).copy()

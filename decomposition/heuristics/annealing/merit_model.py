@@ -69,7 +69,8 @@ def _curves(problem: Problem, edge: Array) -> tuple[Array, Array]:
 
 def _other_offers(problem: Problem) -> tuple[ByPeriod, Array, Array]:
     """The MW that the resources give anyway, and the price and width of each offer by period."""
-    supply, resources = problem.supply, np.flatnonzero(~problem.supply.is_last_resort)
+    supply = problem.supply
+    resources = np.flatnonzero(~problem.supply.is_last_resort)
     own = resources[np.argsort(supply.period[resources], kind="stable")]
     own = own.reshape(problem.periods, -1)
     sign = supply.injection.sum(axis=0)[own]  # a load offers the MW that it goes without
@@ -78,11 +79,13 @@ def _other_offers(problem: Problem) -> tuple[ByPeriod, Array, Array]:
 
 
 def _periods(problem: Problem, fixed_mw: ByPeriod, offered_mw: ByPeriod) -> Array:
-    period, penalty = np.zeros(problem.periods, PERIOD), elastic_penalty(problem)
+    period = np.zeros(problem.periods, PERIOD)
+    penalty = elastic_penalty(problem)
     period["demand"] = problem.demand.sum(axis=0) - fixed_mw
     period["spare"] = offered_mw - period["demand"] - problem.reserve
     shortage = problem.supply.cost[problem.supply.shortage].min(axis=0, initial=penalty)
     shortfall = problem.reserve_shortfall_cost
-    period["shortage_price"], period["surplus_price"] = shortage, penalty
+    period["shortage_price"] = shortage
+    period["surplus_price"] = penalty
     period["shortfall_price"] = shortage if shortfall is None else np.minimum(shortage, shortfall)
     return period

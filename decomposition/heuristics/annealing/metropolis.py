@@ -27,7 +27,9 @@ def _uniform(chain: Chain) -> float:
 @helper
 def _stretch(units: Units, chain: Chain, i: int, t: int) -> tuple[int, int]:
     """From t to an end of its run or rest, all of that, or a new one of the least length."""
-    on, begin, end = chain.on[i], t, t + 1
+    on = chain.on[i]
+    begin = t
+    end = t + 1
     while begin > 0 and on[begin - 1] == on[t]:
         begin -= 1
     while end < len(on) and on[end] == on[t]:
@@ -49,13 +51,16 @@ def _propose(
 ) -> tuple[int, float]:
     """Flip `chain.on`. Returns the number of flips, and their change in switching cost."""
     cell = int(_uniform(chain) * len(cells))
-    t, count, change = cells[cell, 0], 0, 0.0
+    t = cells[cell, 0]
+    count = 0
+    change = 0.0
     wanted = 1 + int(_uniform(chain) * MOST_FLIPS)
     first = after = widened(0)
     to = not chain.on[cells[cell, 1], t]
     for _ in range(4 * MOST_FLIPS):
         i = cells[cell, 1]
-        on, is_new = chain.on[i], True
+        on = chain.on[i]
+        is_new = True
         for k in range(count):
             is_new &= chain.flips[k, 0] != i
         if is_new and on[t] != to:
@@ -63,16 +68,16 @@ def _propose(
                 first, after = _stretch(units, chain, i, t)
             cost = -switching_cost(units, signal, on, i, first, after)
             for period in range(first, after):
-                chain.before[count, period], on[period] = on[period], to
+                chain.before[count, period] = on[period]
+                on[period] = to
                 cost += np.inf if units.status[i, period] == (not to) else 0.0
             cost += switching_cost(units, signal, on, i, first, after)
             if cost < np.inf:
-                chain.flips[count, 0], chain.flips[count, 1], chain.flips[count, 2] = (
-                    i,
-                    first,
-                    after,
-                )
-                count, change = count + 1, change + cost
+                chain.flips[count, 0] = i
+                chain.flips[count, 1] = first
+                chain.flips[count, 2] = after
+                count += 1
+                change += cost
                 to = not to if count == 1 else _uniform(chain) < 0.5
             else:
                 for period in range(first, after):
@@ -94,13 +99,18 @@ def _try_a_move(
     penalty: float,
 ) -> None:
     """Keep the `count` flips if they cost no more than `allowance`, and else undo them."""
-    horizon, periods = chain.on.shape[1], len(model.period)
-    first, after = horizon, 0
+    horizon = chain.on.shape[1]
+    periods = len(model.period)
+    first = horizon
+    after = 0
     for k in range(count):
-        i, begin, end = chain.flips[k, 0], chain.flips[k, 1], chain.flips[k, 2]
+        i = chain.flips[k, 0]
+        begin = chain.flips[k, 1]
+        end = chain.flips[k, 2]
         change += revise(units, model, chain, i, begin, end)
         near = ramp_periods(units.limits[i])
-        first, after = min(first, max(begin - near, 0)), max(after, min(end + near, horizon))
+        first = min(first, max(begin - near, 0))
+        after = max(after, min(end + near, horizon))
     for scenario in range(0, periods, horizon):
         for t in range(scenario + first, scenario + after):
             chain.trial_cost[t] = dispatch_cost(model, t, penalty)
@@ -111,7 +121,9 @@ def _try_a_move(
                 model.period[t]["cost"] = chain.trial_cost[t]
         return
     for k in range(count):
-        i, begin, end = chain.flips[k, 0], chain.flips[k, 1], chain.flips[k, 2]
+        i = chain.flips[k, 0]
+        begin = chain.flips[k, 1]
+        end = chain.flips[k, 2]
         for t in range(begin, end):
             chain.on[i, t] = chain.before[k, t]
         revise(units, model, chain, i, begin, end)

@@ -31,7 +31,9 @@ def switching_cost(
     units: Units, signal: Signal, on: Array, i: int, first: int, after: int
 ) -> float:
     """Of the runs and rests that a change from `first` to `after` can touch; infinite if barred."""
-    unit, horizon, cost = units.limits[i], len(on), 0.0
+    unit = units.limits[i]
+    horizon = len(on)
+    cost = 0.0
     begin = max(first - 1, 0)
     while begin > 0 and on[begin - 1] == on[begin]:
         begin -= 1
@@ -81,7 +83,8 @@ def _range(unit: Row, own: Row, on: Array, t: int, near: int) -> tuple[float, fl
 
 @helper
 def _offer(model: MeritModel, i: int, t: int, top: float) -> None:
-    period, edge = model.period[t], model.edge[i]
+    period = model.period[t]
+    edge = model.edge[i]
     for segment in range(len(edge) - 1):
         place = model.place[i, t, segment]
         width = max(min(top, edge[segment + 1]) - edge[segment], 0.0)
@@ -94,7 +97,9 @@ def _offer(model: MeritModel, i: int, t: int, top: float) -> None:
 @helper
 def revise(units: Units, model: MeritModel, chain: Chain, i: int, first: int, after: int) -> float:
     """Bring the offers in line with unit i's commitment. Returns the change in no-load cost."""
-    unit, on, change = units.limits[i], chain.on[i], 0.0
+    unit = units.limits[i]
+    on = chain.on[i]
+    change = 0.0
     near = ramp_periods(unit)
     for t in range(max(first - near, 0), min(after + near, len(on))):
         top, reach = _range(unit, units.by_period[i, t], on, t, near) if on[t] else (OFF, 0.0)
@@ -105,32 +110,39 @@ def revise(units: Units, model: MeritModel, chain: Chain, i: int, first: int, af
                 model.period[period]["demand"] -= joins * unit["p_min"]
                 model.period[period]["spare"] += joins * unit["p_min"] + reach - chain.reach[i, t]
                 _offer(model, i, period, top)
-            chain.top[i, t], chain.reach[i, t] = top, reach
+            chain.top[i, t] = top
+            chain.reach[i, t] = reach
     return change
 
 
 @helper
 def dispatch_cost(model: MeritModel, t: int, penalty: float) -> float:
     """Move to the marginal offer. A missed MW costs `penalty`, or its own price if that is less."""
-    period, price, width = model.period[t], model.price[t], model.width[t]
-    k, mw, cost, demand = (
-        period["marginal"],
-        period["mw_below"],
-        period["cost_below"],
-        period["demand"],
-    )
+    period = model.period[t]
+    price = model.price[t]
+    width = model.width[t]
+    k = period["marginal"]
+    mw = period["mw_below"]
+    cost = period["cost_below"]
+    demand = period["demand"]
     while k > 0 and mw > demand:
         k -= 1
-        mw, cost = mw - width[k], cost - width[k] * price[k]
+        mw -= width[k]
+        cost -= width[k] * price[k]
     while k < len(price) and mw + width[k] < demand:
-        mw, cost = mw + width[k], cost + width[k] * price[k]
+        mw += width[k]
+        cost += width[k] * price[k]
         k += 1
-    period["marginal"], period["mw_below"], period["cost_below"] = k, mw, cost
-    rest, short = demand - mw, max(-period["spare"], 0.0)
+    period["marginal"] = k
+    period["mw_below"] = mw
+    period["cost_below"] = cost
+    rest = demand - mw
+    short = max(-period["spare"], 0.0)
     if rest < 0:
         cost -= rest * min(penalty, period["surplus_price"])
     elif k < len(price):
         cost += rest * price[k]
     else:
-        cost, short = cost + rest * period["shortage_price"], max(short - rest, 0.0)
+        cost += rest * period["shortage_price"]
+        short = max(short - rest, 0.0)
     return float(cost + short * min(penalty, period["shortfall_price"]))

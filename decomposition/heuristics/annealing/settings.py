@@ -27,7 +27,9 @@ class Cooling:
 
 def share_not_modelled(problem: Problem) -> float:
     """Units with a ramp, a floor or no reserve; or all, if more than a merit order ties them."""
-    case, supply, fleet = problem.case, problem.supply, problem.fleet
+    case = problem.case
+    supply = problem.supply
+    fleet = problem.fleet
     is_one_node = problem.network.islands == 1 and not problem.network.has_limits
     has_further_rows = case.caps or case.constraints or case.reserves or supply.rows.shape[0]
     if has_further_rows or problem.needs_blocks or fleet.trajectories:

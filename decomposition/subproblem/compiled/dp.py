@@ -40,7 +40,9 @@ class DynamicProgram:
     """Each unit is solved on its own, so no result depends on the number of threads."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
-        self._run, self._problem, self._units = run, problem, Units.of(problem)
+        self._run = run
+        self._problem = problem
+        self._units = Units.of(problem)
         self._work = [functions_for(problem) for _ in range(run.threads)]
         self._pool = ThreadPoolExecutor(run.threads)
 
@@ -56,7 +58,8 @@ class DynamicProgram:
         self, which: Indices, spaces: Sequence[Any], task: Callable[[Functions, Any, slice], None]
     ) -> None:
         """Run `task` on slices of `which`, which lists each unit's entries together."""
-        firsts, problem = np.flatnonzero(np.diff(which, prepend=-1)), self._problem
+        firsts = np.flatnonzero(np.diff(which, prepend=-1))
+        problem = self._problem
         work = len(firsts) * problem.horizon * problem.periods + len(which) * problem.horizon
         if work < _LEAST_WORK_TO_SHARE:
             task(self._work[0], spaces[0], slice(None))
@@ -75,8 +78,10 @@ class DynamicProgram:
     def solve(self, signal: Signal, which: Indices) -> tuple[ByUnit, Commitment, UnitMw]:
         """The least priced cost, commitment and output of each unit; zeros for those left out."""
         signal, constant = with_time_off(self._problem, signal)
-        value, above = np.zeros(len(constant)), np.zeros(signal.energy.shape)
-        on, long = np.zeros(signal.on.shape, bool), is_long(self._problem)
+        value = np.zeros(len(constant))
+        above = np.zeros(signal.energy.shape)
+        on = np.zeros(signal.on.shape, bool)
+        long = is_long(self._problem)
         solver: Any = best_long_schedules if long else best_schedules
 
         def task(work: Functions, space: Any, part: slice) -> None:
@@ -89,11 +94,9 @@ class DynamicProgram:
     def price(self, signal: Signal, which: Indices, on: Commitment) -> Array:
         """The least priced cost of unit `which[n]` under the commitment `on[n]`."""
         signal, constant = with_time_off(self._problem, signal)
-        which, on, value = (
-            np.ascontiguousarray(which),
-            np.ascontiguousarray(on),
-            np.zeros(len(which)),
-        )
+        which = np.ascontiguousarray(which)
+        on = np.ascontiguousarray(on)
+        value = np.zeros(len(which))
 
         def task(work: Functions, graph: Graph, part: slice) -> None:
             price_commitments(self._units, signal, work, graph, which[part], on[part], value[part])

@@ -35,9 +35,11 @@ def _reach_start(
     units: Units, i: int, signal: Signal, runs: OpenRuns, t: int, earliest: int, cold: int, old: int
 ) -> None:
     """The best rest that ends at t. Of the stops before `cold`, only the best, `old`, can win."""
-    unit, horizon = units.limits[i], units.status.shape[1]
+    unit = units.limits[i]
+    horizon = units.status.shape[1]
     is_end = t == horizon
-    best, before = runs.to_stop[t] if is_end or (t == 0 and unit["initially_on"]) else np.inf, t
+    best = runs.to_stop[t] if is_end or (t == 0 and unit["initially_on"]) else np.inf
+    before = t
     if earliest == 0 and not unit["initially_on"]:
         cost = 0.0 if is_end else start_cost(units, i, signal, t, widened(-1))
         best, before = (cost, 0) if cost < best else (best, before)
@@ -47,7 +49,8 @@ def _reach_start(
             cost = _rested(units, i, signal, runs, stop)
             cost += 0.0 if is_end else start_cost(units, i, signal, t, stop)
             best, before = (cost, stop) if cost < best else (best, before)
-    runs.to_start[t], runs.stop_before[t] = best, before
+    runs.to_start[t] = best
+    runs.stop_before[t] = before
 
 
 @helper
@@ -65,16 +68,19 @@ def _merge_oldest(unit: Row, runs: OpenRuns, t: int, count: int) -> int:
     place = int(runs.run[runs.order[1]]["least"] < runs.run[runs.order[0]]["least"])
     slot = runs.order[place]
     kept = runs.run[slot]
-    kept["before"], kept["pieces"] = kept["least"], 1
+    kept["before"] = kept["least"]
+    kept["pieces"] = 1
     set_piece(runs.value[slot, (t - 1) % 2, 0], 0.0, unit["span"], 0.0, 0.0, 0.0)
     return _drop(runs, 1 - place, count)
 
 
 @helper
 def _advance_runs(unit: Row, work: Functions, runs: OpenRuns, t: int, count: int) -> int:
-    horizon, best = len(work.stage), -1
+    horizon = len(work.stage)
+    best = -1
     for slot in runs.order[:count]:
-        run, value = runs.run[slot], runs.value[slot]
+        run = runs.run[slot]
+        value = runs.value[slot]
         start = run["start"]
         run["pieces"], ended = extend_run(
             unit, work, widened(0), start, t, horizon, value, run["pieces"]
@@ -82,7 +88,8 @@ def _advance_runs(unit: Row, work: Functions, runs: OpenRuns, t: int, count: int
         run["least"] = run["before"] + minimum(value[t % 2], run["pieces"], 0.0, np.inf)[1]
         if _may_stop(unit, start, t + 1, horizon):
             if run["before"] + ended < runs.to_stop[t + 1]:
-                runs.to_stop[t + 1], runs.start_before[t + 1] = run["before"] + ended, start
+                runs.to_stop[t + 1] = run["before"] + ended
+                runs.start_before[t + 1] = start
             best = slot if best < 0 or run["least"] < runs.run[best]["least"] else best
     for place in range(count - 1, -1, -1):
         slot = runs.order[place]
@@ -95,11 +102,13 @@ def _advance_runs(unit: Row, work: Functions, runs: OpenRuns, t: int, count: int
 
 @helper
 def _is_beaten(unit: Row, runs: OpenRuns, slot: int, best: int, turn: int) -> bool:
-    run, rival = runs.run[slot], runs.run[best]
+    run = runs.run[slot]
+    rival = runs.run[best]
     if run["least"] < rival["least"] or not unit["ramps_bind"]:
         return bool(run["least"] >= rival["least"])
     margin = run["before"] - rival["before"] + LP_DOLLARS
-    own, other = runs.value[slot, turn], runs.value[best, turn]
+    own = runs.value[slot, turn]
+    other = runs.value[best, turn]
     return is_never_below(own, run["pieces"], other, rival["pieces"], margin)
 
 
@@ -114,9 +123,12 @@ def _periods_to_cool(unit: Row, restart_cost: Array) -> int:
 
 @helper
 def _pass_through(units: Units, i: int, signal: Signal, work: Functions, runs: OpenRuns) -> None:
-    unit, status = units.limits[i], units.status[i]
+    unit = units.limits[i]
+    status = units.status[i]
     cooling = _periods_to_cool(unit, units.restart_cost[i])
-    earliest, old, count = widened(0), widened(-1), widened(0)
+    earliest = widened(0)
+    old = widened(-1)
+    count = widened(0)
     runs.to_stop[0] = 0.0
     for t in range(len(status) + 1):
         cold = t - cooling
@@ -135,7 +147,9 @@ def _pass_through(units: Units, i: int, signal: Signal, work: Functions, runs: O
         elif runs.to_start[t] < np.inf:
             count = _merge_oldest(unit, runs, t, count) if count == len(runs.order) else count
             new = runs.run[runs.order[count]]
-            new["start"], new["before"], new["pieces"] = t, runs.to_start[t], 0
+            new["start"] = t
+            new["before"] = runs.to_start[t]
+            new["pieces"] = 0
             count += 1
         count = _advance_runs(unit, work, runs, t, count)
 

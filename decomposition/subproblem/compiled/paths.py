@@ -13,7 +13,8 @@ from .workspace import Functions, Graph, Units
 @helper
 def _alone(unit: Row, work: Functions, graph: Graph, t: int, is_first: int, is_last: int) -> float:
     """A period's cost in all scenarios, with no ramp to heed. It is worked out once, if at all."""
-    cost, horizon = graph.alone[t, is_first, is_last], len(graph.alone)
+    cost = graph.alone[t, is_first, is_last]
+    horizon = len(graph.alone)
     if np.isnan(cost):
         cost = 0.0
         for first in range(0, len(work.stage), horizon):
@@ -25,7 +26,8 @@ def _alone(unit: Row, work: Functions, graph: Graph, t: int, is_first: int, is_l
 @helper
 def _fill_runs(unit: Row, status: Array, graph: Graph, start: int) -> None:
     """Cost the runs from `start` without ramps: exact for most units, and never too high."""
-    horizon, so_far = len(status), 0.0
+    horizon = len(status)
+    so_far = 0.0
     is_carried = start == 0 and unit["initially_on"]
     first_stop = 0 if is_carried else min(start + unit["min_up"], horizon)  # eq. 5
     for t in range(start, horizon):
@@ -40,7 +42,8 @@ def _fill_runs(unit: Row, status: Array, graph: Graph, start: int) -> None:
 @helper
 def _rest_cost(units: Units, i: int, signal: Signal, stop: int, start: int) -> float:
     """Of being off from `stop` until `start`, whatever the unit's fixed status."""
-    unit, horizon = units.limits[i], units.status.shape[1]
+    unit = units.limits[i]
+    horizon = units.status.shape[1]
     is_carried = stop == 0 and not unit["initially_on"]
     if stop == start and not is_carried:
         return 0.0  # on since before the horizon, or until its end
@@ -60,7 +63,8 @@ def _fill_rests(units: Units, i: int, signal: Signal, rest: Array) -> None:
         for start in range(stop + 1, horizon + 1):
             may_rest &= units.status[i, start - 1] != 1
             rest[stop, start] = _rest_cost(units, i, signal, stop, start) if may_rest else np.inf
-    rest[0, 0], rest[horizon, horizon] = _rest_cost(units, i, signal, widened(0), widened(0)), 0.0
+    rest[0, 0] = _rest_cost(units, i, signal, widened(0), widened(0))
+    rest[horizon, horizon] = 0.0
 
 
 @helper
@@ -74,7 +78,8 @@ def _begin(units: Units, i: int, signal: Signal, work: Functions, graph: Graph) 
 
 @helper
 def _build(units: Units, i: int, signal: Signal, work: Functions, graph: Graph) -> None:
-    unit, horizon = units.limits[i], len(graph.alone)
+    unit = units.limits[i]
+    horizon = len(graph.alone)
     _begin(units, i, signal, work, graph)
     for t in range(horizon):
         for ends in range(4):
@@ -99,7 +104,8 @@ def _extend(node: int, so_far: float, arcs: Array, distance: Array, before: Arra
     if so_far < np.inf:
         for following in range(node, len(arcs)):
             if so_far + arcs[following] < distance[following]:
-                distance[following], before[following] = so_far + arcs[following], node
+                distance[following] = so_far + arcs[following]
+                before[following] = node
 
 
 @helper
@@ -122,7 +128,8 @@ def _exact_shortest_path(unit: Row, work: Functions, graph: Graph) -> float:
     The other runs keep costs that are too low and still lose, so they cannot win.
     """
     while True:
-        length, changed = _shortest_path(graph), False
+        length = _shortest_path(graph)
+        changed = False
         stop = graph.stop_before[len(graph.alone)] if length < np.inf else 0
         while stop > 0:
             start = graph.start_before[stop]
@@ -156,7 +163,8 @@ def best_schedules(
 
 @helper
 def _run_cost(unit: Row, work: Functions, graph: Graph, start: int, stop: int) -> float:
-    horizon, cost = len(graph.alone), 0.0
+    horizon = len(graph.alone)
+    cost = 0.0
     if stop < min(start + unit["min_up"], horizon) and not (start == 0 and unit["initially_on"]):
         return np.inf
     if not unit["ramps_bind"]:
@@ -175,7 +183,9 @@ def _path_length(
     units: Units, i: int, signal: Signal, on: Commitment, work: Functions, graph: Graph
 ) -> float:
     """It builds no table of runs, and so takes time in proportion to the horizon."""
-    horizon, length, stop = len(on), 0.0, widened(0)
+    horizon = len(on)
+    length = 0.0
+    stop = widened(0)
     for t in range(horizon):
         if units.status[i, t] == (not on[t]):
             return np.inf

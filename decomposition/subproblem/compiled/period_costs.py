@@ -26,17 +26,22 @@ def _weight(own: Row, shared: Array, metered: Array, curve: int, t: int) -> floa
 
 @helper
 def price_stages(units: Units, i: int, signal: Signal, work: Functions) -> None:
-    unit, p_min = units.limits[i], units.limits[i]["p_min"]
+    unit = units.limits[i]
+    p_min = units.limits[i]["p_min"]
     for t in range(len(signal.reserve)):
-        own, here = units.by_period[i, t], work.period[t]
+        own = units.by_period[i, t]
+        here = work.period[t]
         here["top"] = own["top"]
-        here["startup_top"], here["shutdown_top"] = own["startup_top"], own["shutdown_top"]
-        here["startup_floor"], here["shutdown_floor"] = own["startup_floor"], own["shutdown_floor"]
+        here["startup_top"] = own["startup_top"]
+        here["shutdown_top"] = own["shutdown_top"]
+        here["startup_floor"] = own["startup_floor"]
+        here["shutdown_floor"] = own["shutdown_floor"]
         reserve_price = signal.reserve[t] if unit["holds_reserve"] else 0.0
         here["reserve_price"] = reserve_price if unit["reserve_is_ramped"] else 0.0
         proximal_weight = signal.proximal_weight[i] * signal.weight[0, t]
         energy_price = signal.energy[i, t] - signal.weight[0, t] * own["energy_cost"]
-        a, b = proximal_weight / 2, proximal_weight * p_min - energy_price + reserve_price
+        a = proximal_weight / 2
+        b = proximal_weight * p_min - energy_price + reserve_price
         height = (proximal_weight / 2 * p_min - energy_price) * p_min
         height -= (reserve_price - here["reserve_price"]) * own["top"]
         if t < signal.on.shape[1]:
@@ -47,11 +52,14 @@ def price_stages(units: Units, i: int, signal: Signal, work: Functions) -> None:
             height += weight * units.base[i, curve]
         count = 0
         for k in range(unit["pieces"]):
-            left, right, slope = units.edge[i, k], units.edge[i, k + 1], b
+            left = units.edge[i, k]
+            right = units.edge[i, k + 1]
+            slope = b
             for curve in range(units.base.shape[1]):
                 weight = _weight(own, signal.weight, signal.rate[i], curve, t)
                 slope += weight * units.slope[i, curve, k]
-            low, high = max(left, own["floor"]), min(right, own["top"])
+            low = max(left, own["floor"])
+            high = min(right, own["top"])
             if low < high or (low == high and count == 0):
                 set_piece(work.stage[t, count], low, high, a, slope, height - slope * left)
                 count += 1
@@ -69,8 +77,11 @@ def _reward_product(
 
     That is the step to the next price down, times the room that the products so far can take.
     """
-    prices, is_down = signal.product[i], units.is_down[product]
-    price, below, most = prices[product, t], 0.0 if is_down else forgone, np.inf
+    prices = signal.product[i]
+    is_down = units.is_down[product]
+    price = prices[product, t]
+    below = 0.0 if is_down else forgone
+    most = np.inf
     if price <= below or units.most_on[i, product] == 0:
         return
     # Without a nest (−1) they take the sum of their limits. With one, its limit stands for its own.
@@ -83,7 +94,9 @@ def _reward_product(
                 elif nest < 0 or not units.counts[nest, other]:
                     taken += units.most_on[i, other]
         most = min(most, taken)
-    step, own, here = price - below, units.by_period[i, t], work.period[t]
+    step = price - below
+    own = units.by_period[i, t]
+    here = work.period[t]
     if is_down:
         corner = own["floor"] + most
         set_piece(work.reward[0], -np.inf, corner, 0.0, -step, step * own["floor"])

@@ -15,8 +15,11 @@ PIECE = np.dtype([(name, "f8") for name in ("left", "right", "quadratic", "linea
 
 @helper
 def set_piece(piece: Row, left: float, right: float, a: float, b: float, c: float) -> None:
-    piece["left"], piece["right"] = left, right
-    piece["quadratic"], piece["linear"], piece["constant"] = a, b, c
+    piece["left"] = left
+    piece["right"] = right
+    piece["quadratic"] = a
+    piece["linear"] = b
+    piece["constant"] = c
 
 
 @helper
@@ -24,7 +27,8 @@ def minimum(function: Array, count: int, low: float, high: float) -> tuple[float
     """Where on [low, high] the function is least, and its value there."""
     if count == 0:
         return 0.0, np.inf
-    low, high = max(low, function[0]["left"]), min(high, function[count - 1]["right"])
+    low = max(low, function[0]["left"])
+    high = min(high, function[count - 1]["right"])
     if low > high + TOUCHING_MW:
         return 0.0, np.inf
     k = 0
@@ -33,7 +37,8 @@ def minimum(function: Array, count: int, low: float, high: float) -> tuple[float
         if function[k]["right"] > low and slope_at_right >= 0:
             break
         k += 1
-    a, b = function[k]["quadratic"], function[k]["linear"]
+    a = function[k]["quadratic"]
+    b = function[k]["linear"]
     x = -b / (2 * a) if a > 0 else (-np.inf if b >= 0 else np.inf)
     x = min(max(x, function[k]["left"], low), function[k]["right"], high)
     return x, (a * x + b) * x + function[k]["constant"]
@@ -56,7 +61,8 @@ def add(f: Array, f_count: int, g: Array, g_count: int, high: float, total: Arra
         while j < g_count - 1 and g[j]["right"] <= x + TOUCHING_MW:
             j += 1
         right = min(f[i]["right"], g[j]["right"], high)
-        a, b = f[i]["quadratic"] + g[j]["quadratic"], f[i]["linear"] + g[j]["linear"]
+        a = f[i]["quadratic"] + g[j]["quadratic"]
+        b = f[i]["linear"] + g[j]["linear"]
         set_piece(total[count], x, right, a, b, f[i]["constant"] + g[j]["constant"])
         x = right
         count += 1
@@ -65,7 +71,9 @@ def add(f: Array, f_count: int, g: Array, g_count: int, high: float, total: Arra
 
 @helper
 def _move(piece: Row, left: float, right: float, by: float, moved: Row) -> None:
-    a, b, c = piece["quadratic"], piece["linear"], piece["constant"]
+    a = piece["quadratic"]
+    b = piece["linear"]
+    c = piece["constant"]
     set_piece(moved, left + by, right + by, a, b - 2 * a * by, (a * by - b) * by + c)
 
 
@@ -96,7 +104,8 @@ def ramp(f: Array, count: int, down: float, up: float, reached: Array) -> tuple[
 @helper
 def is_never_below(f: Array, f_count: int, g: Array, g_count: int, margin: float) -> bool:
     """Whether g is defined wherever f is, and f + `margin` is nowhere below it."""
-    x, high = f[0]["left"], f[f_count - 1]["right"]
+    x = f[0]["left"]
+    high = f[f_count - 1]["right"]
     if x < g[0]["left"] - TOUCHING_MW or high > g[g_count - 1]["right"] + TOUCHING_MW:
         return False
     i = j = 0
@@ -106,7 +115,8 @@ def is_never_below(f: Array, f_count: int, g: Array, g_count: int, margin: float
         while j < g_count - 1 and g[j]["right"] <= x + TOUCHING_MW:
             j += 1
         right = min(f[i]["right"], g[j]["right"] if j < g_count - 1 else high)
-        a, b = f[i]["quadratic"] - g[j]["quadratic"], f[i]["linear"] - g[j]["linear"]
+        a = f[i]["quadratic"] - g[j]["quadratic"]
+        b = f[i]["linear"] - g[j]["linear"]
         vertex = min(max(-b / (2 * a), x), right) if a > 0 else x
         for at in (x, vertex, right):
             if (a * at + b) * at + f[i]["constant"] - g[j]["constant"] + margin < 0:

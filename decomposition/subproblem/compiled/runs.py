@@ -56,8 +56,10 @@ def _advance(
     into: Array,
 ) -> int:
     """Write period t's value function `into`, from the `count` pieces of that `before` it."""
-    here, stage = work.period[first + t], work.stage[first + t]
-    price, up = here["reserve_price"], unit["ramp_up"]
+    here = work.period[first + t]
+    stage = work.stage[first + t]
+    price = here["reserve_price"]
+    up = unit["ramp_up"]
     if t == start:
         low, high = _range(unit, here, t, t == start, ceiling)
         set_piece(work.reached[0], low, high, 0.0, 0.0, -price * high)
@@ -84,7 +86,9 @@ def extend_run(
     count: int,
 ) -> tuple[int, float]:
     """Carry a run's `value` functions through period t. Returns its pieces and cost to end."""
-    here, before, ending = work.period[first + t], value[(t - 1) % 2], value[t % 2]
+    here = work.period[first + t]
+    before = value[(t - 1) % 2]
+    ending = value[t % 2]
     floor, ceiling = range_in(here, t, t + 1, horizon)
     continued = ended = _advance(unit, work, first, start, t, before, count, here["top"], ending)
     if here["reserve_price"] > 0 and ceiling < here["top"]:
@@ -113,20 +117,21 @@ def trace_output(
 ) -> None:
     """Write one run into `on`, and its best output in each scenario into `above`."""
     for first in range(0, len(above), len(on)):
-        count, value, floor = widened(0), work.value, 0.0
+        count = widened(0)
+        value = work.value
+        floor = 0.0
         for t in range(start, stop):
             on[t] = True
             floor, ceiling = range_in(work.period[first + t], t, stop, len(on))
             if unit["ramps_bind"]:
-                before, into = value[(t - 1) % 2], value[t % 2]
+                before = value[(t - 1) % 2]
+                into = value[t % 2]
                 count = _advance(unit, work, first, start, t, before, count, ceiling, into)
             else:
                 above[first + t] = best_alone(unit, work, first, t, t == start, stop, len(on))[0]
         if unit["ramps_bind"]:
             above[first + stop - 1] = minimum(value[(stop - 1) % 2], count, floor, np.inf)[0]
             for t in range(stop - 1, start, -1):
-                lowest, highest = (
-                    above[first + t] - unit["ramp_up"],
-                    above[first + t] + unit["ramp_down"],
-                )
+                lowest = above[first + t] - unit["ramp_up"]
+                highest = above[first + t] + unit["ramp_down"]
                 above[first + t - 1] = min(max(work.best_before[t], lowest), highest)

@@ -49,7 +49,9 @@ def compile_kernels(problem: Problem, run: Run) -> None:
 def _call_every_kernel(periods: int) -> None:
     units = [{"name": "a", "p_max_mw": 1, "cost": {}}]
     case = Case.from_dict({"demand_mw": [1] * periods, "units": units})
-    problem, unit = Problem.of(case), np.arange(1)
-    dp, signal = DynamicProgram(problem, Run(case)), Relaxation(problem).signal(ByRow.nothing())
+    problem = Problem.of(case)
+    unit = np.arange(1)
+    dp = DynamicProgram(problem, Run(case))
+    signal = Relaxation(problem).signal(ByRow.nothing())
     dp.price(signal, unit, dp.solve(signal, unit)[1])
     dp.graphs(signal, unit)
