@@ -11,7 +11,7 @@ from pathlib import Path
 from setuptools import build_meta
 from setuptools.build_meta import *  # noqa: F403
 
-FOLDERS = ("models", "decomposition", "formats", "harness", "reference", "interface/cli")
+FOLDERS = ("models", "decomposition", "formats", "harness", "reference", "solving", "interface/cli")
 
 
 def build_editable(wheel_directory, config_settings=None, metadata_directory=None):

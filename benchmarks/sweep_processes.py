@@ -21,7 +21,7 @@ import ucgap
 # of it. The server never solves: a process that is forked after HiGHS has used threads hangs.
 PRELOADED = [
     "ucgap.api",
-    "ucgap.harness.solve",
+    "ucgap.solving.solve",
     "ucgap.reference.milp",
     "ucgap.decomposition.subproblem.compiled.warm_up",
     "pyomo.environ",

@@ -18,8 +18,8 @@ from unittest import mock
 
 import ucgap
 from ucgap.decomposition.stages.settings import Settings
-from ucgap.harness.methods import RULES
 from ucgap.models.runs.options import Options
+from ucgap.solving.methods import RULES
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.generate import random_case

@@ -16,7 +16,7 @@ MOVED = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
 RETURNED = (
     "keywords.Keywords",
     "decomposition.dual.iterate.Iterate",
-    "harness.one_unit.UnitResponse",
+    "solving.one_unit.UnitResponse",
     "harness.tables.comparison.Comparison",
     "harness.study.study.Study",
     "models.checker.report.Check",

@@ -1,1 +1,1 @@
-"""What joins the two sides: solving by any method, comparisons, studies, plots and reports."""
+"""Comparing and showing: entries from outside, comparisons, studies, plots and reports."""

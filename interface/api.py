@@ -27,11 +27,11 @@ if TYPE_CHECKING:
 
     from .decomposition.dual.iterate import Iterate
     from .decomposition.dual.rule import Rule
-    from .harness.one_unit import UnitResponse
     from .harness.study.study import Study
     from .harness.tables.claims import Claims
     from .harness.tables.comparison import Comparison
     from .harness.tables.paper import PaperTable
+    from .solving.one_unit import UnitResponse
 
 Source = str | os.PathLike[str]
 PypsaNetwork = TypeVar("PypsaNetwork")
@@ -164,7 +164,7 @@ def solve(
         >>> round(solve("kazarlis-10", gap=1e-5).cost, 2)
         563937.69
     """
-    from .harness.solve import solve
+    from .solving.solve import solve
 
     def report(record: dict[str, Any]) -> None:
         (progress if progress and "message" not in record else _announce)(record)
@@ -200,7 +200,7 @@ def evaluate(case: Case | Source, schedule: object) -> Result:
         case: A case, or what `load` takes.
         schedule: A table of 0 and 1, which is dispatched, or of MW, which is checked as it is.
     """
-    from .harness.outside.evaluate import judge
+    from .solving.given.evaluate import judge
 
     return judge(_case(case), schedule).result
 
@@ -344,7 +344,7 @@ def iterate(
         >>> [state.number for state in iterate("kazarlis-10", "lr", max_iterations=3)]
         [1, 2, 3]
     """
-    from .harness.multipliers import iterate
+    from .solving.multipliers import iterate
 
     return iterate(_case(case), method, Options.of(options))
 
@@ -364,7 +364,7 @@ def solve_unit(
         >>> solve_unit("wood-wollenberg", "3", 10).value
         -2000.0
     """
-    from .harness.one_unit import solve_unit
+    from .solving.one_unit import solve_unit
 
     return solve_unit(_case(case), unit, prices, reserve_prices)
 
@@ -376,7 +376,7 @@ def dual_value(case: Case | Source, multipliers: NamedMultipliers) -> float:
         case: A case, or what `load` takes.
         multipliers: Such as {"balance": [20, 25]}, or a result's. The others are 0.
     """
-    from .harness.multipliers import dual_value
+    from .solving.multipliers import dual_value
 
     return dual_value(_case(case), multipliers)
 
@@ -388,6 +388,6 @@ def uplift(case: Case | Source, result: Result) -> "pd.DataFrame":
         case: A case, or what `load` takes.
         result: One with a schedule for that case.
     """
-    from .harness.multipliers import uplift
+    from .solving.multipliers import uplift
 
     return uplift(_case(case), result)

@@ -8,8 +8,8 @@ import numpy as np
 from ...models.common.arrays import Array, Commitment
 from ..dispatch.array_dispatch import ArrayDispatch
 from ..dual.function import DualFunction
+from ..local_search.descent import Search
 from ..relaxation.merit_order import full_load_cost
-from .local_search import Search
 
 
 @dataclass(frozen=True)

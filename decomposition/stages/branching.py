@@ -1,7 +1,7 @@
 """The stages of `branch`: cuts at the root, a schedule from there, and the tree."""
 
 from ...models.common.display import counted, money
-from ..branching.search import Tree
+from ..branching.tree import Tree
 from .parts import Parts
 from .recovery import Recovery
 

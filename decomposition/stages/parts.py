@@ -13,7 +13,7 @@ from ..dispatch.choice import choose_dispatch
 from ..dispatch.own_schedules import OwnSchedules
 from ..dual.first_multipliers import first_multipliers
 from ..dual.function import DualFunction
-from ..heuristics.local_search import LocalSearch
+from ..local_search.descent import LocalSearch
 from ..relaxation.lagrangian import Relaxation
 from ..subproblem.subproblems import Subproblems
 from .settings import Settings

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from ...models.common.arrays import Commitment
 from ...models.common.display import counted, money
 from ..dispatch.array_dispatch import ArrayDispatch
-from ..heuristics.local_search import LocalSearch
 from ..heuristics.rounding import quantiles, rounded
+from ..local_search.descent import LocalSearch
 from ..master.column_generation import ColumnGeneration
 from .parts import Parts
 from .recovery import report_dual

@@ -11,14 +11,14 @@ import numpy as np
 
 from ...models.problem.problem import Problem
 from ...models.runs.options import Options
-from ..branching.search import Branching
+from ..branching.tree import Branching
 from ..dispatch.base import DispatchSettings
 from ..dual.iteration import Stopping
 from ..heuristics.annealing.settings import Cooling, share_not_modelled
 from ..heuristics.diving import Dive
-from ..heuristics.local_search import Search
 from ..heuristics.starts import Starts
 from ..heuristics.sub_mip import SubMip
+from ..local_search.descent import Search
 from ..master.column_generation import BoxStep, Goal
 from ..master.separation import CutRounds
 

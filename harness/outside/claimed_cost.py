@@ -9,7 +9,7 @@ from ...models.case.case import Case
 from ...models.checker import Check
 from ...models.common.display import money, span
 from ...models.runs.options import Options
-from ..solve import solve
+from ...solving.solve import solve
 
 _SECONDS_FOR_A_BOUND = 30
 

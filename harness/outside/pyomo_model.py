@@ -18,8 +18,8 @@ from ...models.problem.problem import Problem
 from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ...models.runs.run import Run
-from ..solve import problem_of
-from .evaluate import mended, outcome
+from ...solving.given.evaluate import mended, outcome
+from ...solving.solve import problem_of
 
 # A solver that answers through a text file gives eight digits.
 _SOLVER_ROUNDING_MW = 1e-3

@@ -16,10 +16,10 @@ from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData
 from ...models.runs.run import relative_gap
 from ...models.verifier import Verification, verify
-from ..multipliers import proof_of
-from ..solve import Progress, solve
+from ...solving.given.evaluate import judge
+from ...solving.multipliers import proof_of
+from ...solving.solve import Progress, solve
 from .entries import Entry, is_rule
-from .evaluate import judge
 from .user_code import UserFile
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.checker import Check
+from ...models.runs.checking import ShareDone, check_result, has_dispatch
 from ...models.runs.result import Result
-from ..verify import ShareDone, check_result, has_dispatch
 
 
 class Verdict(NamedTuple):
@@ -26,7 +26,7 @@ def verdict_on(
     if isinstance(source, Result) and has_dispatch(source):
         check = check_result(case, source, label, progress)
         return Verdict(check, list(check.bound_notes))
-    from .evaluate import judge
+    from ...solving.given.evaluate import judge
 
     result, check, rounding = judge(case, source, label)
     if isinstance(source, Result) and (source.proof is not None or source.lower_bound is not None):

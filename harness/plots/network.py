@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...models.case.case import Case
+from ...models.runs.checking import check_result
 from ...models.runs.result import Result
-from ..verify import check_result
 from .fonts import with_fonts
 from .style import (
     COLOURS,

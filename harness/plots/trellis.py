@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from .style import BLUE, VERMILION, axes, legend_above
 
 if TYPE_CHECKING:
-    from ..one_unit import UnitResponse
+    from ...solving.one_unit import UnitResponse
 
 
 def trellis(response: "UnitResponse", ax: Axes | None = None) -> Axes:

@@ -14,9 +14,9 @@ from ...models.builtin import NAMES, builtin_case
 from ...models.case.case import Case
 from ...models.checker import Check
 from ...models.common.errors import InputError
+from ...models.runs.checking import ShareDone, check_result
 from ...models.runs.result import Result
 from ..tables.contradictions import Answer, Contradiction, contradictions_among
-from ..verify import ShareDone, check_result
 from .store import case_path
 
 

@@ -55,8 +55,8 @@ def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
     from ...models.problem.problem import Problem
     from ...models.problem.quick_infeasibility import quick_findings
     from ...models.runs.run import finite
-    from ..multipliers import dual_optimum
-    from ..rolling.roll import refuse_what_needs_windows
+    from ...solving.multipliers import dual_optimum
+    from ...solving.rolling.roll import refuse_what_needs_windows
 
     refuse_what_needs_windows(case, "bundle", options)
     # The dual of a case that is plainly infeasible may rise without end.
@@ -68,11 +68,11 @@ def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
 def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The answer in parts, so that each is safe on disk before the next is begun."""
     from ...models.case.case import Case
+    from ...models.runs.checking import standing_of
     from ...models.runs.options import Options
+    from ...solving.solve import solve
     from ..outside.entries import Entry
     from ..outside.referee import run_entry
-    from ..solve import solve
-    from ..verify import standing_of
 
     case = Case.from_dict(json.loads(job["case_json"]))
     options = Options.of(job["options"])

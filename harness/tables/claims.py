@@ -10,10 +10,10 @@ from ...models.builtin import builtin_case
 from ...models.case.case import Case
 from ...models.common.display import money
 from ...models.common.errors import InputError
+from ...models.runs.checking import standing_of
 from ...models.runs.options import Options
 from ...models.runs.result import Result
-from ..solve import solve
-from ..verify import standing_of
+from ...solving.solve import solve
 from .comparison import ProgressFor
 from .contradictions import Answer, Contradiction, contradictions_among, in_words, went_wrong
 from .open_choices import RESERVES, STARTS, STIFFNESSES, TOLERANCES, trials, with_reserve

@@ -9,13 +9,13 @@ from ...decomposition.stages.settings import SMALL_FLEET
 from ...formats.tables.sheet import Grid
 from ...models.case.case import Case
 from ...models.common.display import money, percent, span
+from ...models.runs.checking import Standing, standing_of
 from ...models.runs.options import Options
 from ...models.runs.result import Result, status_text
-from ..multipliers import dual_optimum, why_the_dual_is_open
+from ...solving.multipliers import dual_optimum, why_the_dual_is_open
+from ...solving.solve import Progress
 from ..outside.entries import Entry
 from ..outside.referee import run_entry
-from ..solve import Progress
-from ..verify import Standing, standing_of
 from .contradictions import (
     Answer,
     Contradiction,

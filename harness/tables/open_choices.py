@@ -14,8 +14,8 @@ from ...models.case.case import Case
 from ...models.problem.problem import Problem
 from ...models.runs.options import Options
 from ...models.runs.run import Run
-from ..multipliers import iterate
-from ..solve import solve
+from ...solving.multipliers import iterate
+from ...solving.solve import solve
 
 # The fleet can hold 8.9% at the peak, and above 6.1% it needs turbines that the paper did not run.
 RESERVES = (0.0, 0.05)

@@ -10,7 +10,7 @@ from ...models.case.case import Case
 from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ...models.runs.run import Run
-from ..solve import solve
+from ...solving.solve import solve
 from .comparison import Comparison, ProgressFor
 
 SINGLE = "single node"

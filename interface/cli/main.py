@@ -10,15 +10,15 @@ from typing import Annotated, Any
 import typer
 
 from ..models.common.errors import InputError, printable
-from .check import check
-from .compare import compare
-from .convert import convert
-from .course import course
-from .listing import listing
-from .paper import paper
-from .solve import solve
+from .commands.check import check
+from .commands.compare import compare
+from .commands.convert import convert
+from .commands.course import course
+from .commands.listing import listing
+from .commands.paper import paper
+from .commands.solve import solve
+from .commands.study import study
 from .streams import fault_of_standard_output, forgiving
-from .study import study
 
 app = typer.Typer(
     no_args_is_help=True,

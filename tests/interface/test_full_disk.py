@@ -132,5 +132,5 @@ def test_running_out_of_memory_is_said(detail, monkeypatch):
     def exhausted(*_):
         raise MemoryError(detail)
 
-    monkeypatch.setattr("ucgap.harness.solve.solve", exhausted)
+    monkeypatch.setattr("ucgap.solving.solve.solve", exhausted)
     assert run_here("solve", CASE) == (1, "", f"error: out of memory. {detail}".strip() + "\n")

@@ -10,11 +10,8 @@ import pytest
 
 from support.cases import ROOT
 
-SOURCE = [
-    p
-    for top in ("models", "decomposition", "reference", "harness", "interface", "formats")
-    for p in (ROOT / top).rglob("*.py")
-]
+FOLDERS = ("models", "decomposition", "reference", "solving", "harness", "interface", "formats")
+SOURCE = [path for top in FOLDERS for path in (ROOT / top).rglob("*.py")]
 USE_THE_TOY = """
 import support.toy_resource, ucgap
 from support.cases import case_of, unit

@@ -22,7 +22,7 @@ from ..models.common.arrays import Commitment
 from ..models.problem.problem import Problem
 from ..models.runs.account import Account
 from ..models.runs.options import Options, method_named
-from .milp_stage import (
+from .milp_stages import (
     SECONDS_FOR_EARLY_SCHEDULE,
     branch_and_bound,
     finish_by_milp,

@@ -9,8 +9,8 @@ from support.cases import DATA, wider
 from support.planted import planted_schedule
 from support.seeds import seeds
 from ucgap.decomposition.stages import exact_prices
-from ucgap.harness.multipliers import dual_optimum
 from ucgap.models.runs.options import Options
+from ucgap.solving.multipliers import dual_optimum
 
 with open(DATA / "unsound" / "expected.csv", encoding="utf-8") as file:
     EXPECTED = {row["case"]: row for row in csv.DictReader(file)}

@@ -25,6 +25,7 @@ from ..models.case.case import Case
 from ..models.common.errors import CaseWarning, InputError, Refused
 from ..models.problem.problem import Problem
 from ..models.runs.account import Account
+from ..models.runs.checking import check_costs
 from ..models.runs.options import Options
 from ..models.runs.result import Result
 from ..models.runs.run import Infeasible, Run, Stopped
@@ -32,7 +33,6 @@ from ..models.runs.schedule_reading import schedule_of
 from ..models.solvers.highs import SolverError, scheduler_released
 from .methods import RULES, resolved, rule_of
 from .solve import problem_of
-from .verify import check_costs
 
 if TYPE_CHECKING:
     import pandas as pd

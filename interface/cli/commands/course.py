@@ -1,15 +1,31 @@
-"""The lessons, as a student gets them."""
-
 import json
 import re
 from importlib import resources
 from pathlib import Path
+from typing import Annotated
 
-from ..formats.output import make_folder, write_text
+import typer
 
 
-def write_course(folder: Path) -> tuple[int, int]:
+def course(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the lessons are to go.")],
+) -> None:
+    """Write the lessons, as notebooks with exercises. A file that is there already is kept."""
+    from ...models.common.display import counted
+
+    written, kept = _write_course(folder)
+    print(
+        f"Wrote {counted(written, 'file')} to {folder}"
+        + f", and kept the {kept} that it had" * bool(kept)
+        + "."
+    )
+    print(f"To begin: pip install jupyterlab && jupyter lab {folder}")
+
+
+def _write_course(folder: Path) -> tuple[int, int]:
     """Returns how many files were written, and how many were there already."""
+    from ...formats.output import make_folder, write_text
+
     make_folder(folder)
     files = [
         f for f in resources.files("ucgap.lessons").iterdir() if f.name.endswith((".ipynb", ".py"))

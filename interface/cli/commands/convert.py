@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import (
+from ..arguments import (
     CaseName,
     Columns,
     Days,
@@ -31,17 +31,17 @@ def convert(
     days: Days = None,
 ) -> None:
     """Write a case as JSON, as a workbook, as CSV files, or as a MILP for any solver."""
-    from ..formats.output import check_writable
-    from ..formats.save import check_destination, save
-    from ..models.case.case import Case
-    from ..models.common.display import counted
+    from ...formats.output import check_writable
+    from ...formats.save import check_destination, save
+    from ...models.case.case import Case
+    from ...models.common.display import counted
 
     is_model = out.suffix.lower() in (".lp", ".mps")
     (check_writable if is_model else partial(check_destination, Case))(out, (case, network))
     loaded = open_case(case, network, profile, columns, start, days)
     if is_model:
-        from ..harness.outside.pyomo_model import pyomo_model, write_model
-        from ..models.runs.options import Options
+        from ...harness.outside.pyomo_model import pyomo_model, write_model
+        from ...models.runs.options import Options
 
         write_model(pyomo_model(loaded, Options(gap=1e-4), line_limits=True), out)
         if any(

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import (
+from ..arguments import (
     CaseName,
     Columns,
     Days,
@@ -74,16 +74,16 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Schedule a case by one method."""
-    from ..formats.output import write_text
-    from ..formats.save import check_destination, save
-    from ..harness import solve as solving
-    from ..harness.outside.entries import entries_of
-    from ..harness.outside.referee import run_entry
-    from ..harness.report.grids import output_table
-    from ..harness.tables.comparison import Comparison
-    from ..models.runs.options import Options, method_named
-    from ..models.runs.result import Result
-    from . import tables, terminal
+    from ...formats.output import write_text
+    from ...formats.save import check_destination, save
+    from ...harness.outside.entries import entries_of
+    from ...harness.outside.referee import run_entry
+    from ...harness.report.grids import output_table
+    from ...harness.tables.comparison import Comparison
+    from ...models.runs.options import Options, method_named
+    from ...models.runs.result import Result
+    from ...solving import solve as solving
+    from .. import tables, terminal
 
     entry = entries_of([method])[0] if ".py:" in method else None
     method = entry.label if entry else method_named(method)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .arguments import (
+from ..arguments import (
     CaseName,
     Columns,
     Days,
@@ -16,7 +16,7 @@ from .arguments import (
 )
 
 if TYPE_CHECKING:
-    from ..models.checker import Check
+    from ...models.checker import Check
 
 
 def check(
@@ -44,15 +44,15 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Test a schedule against every constraint, cost it exactly, and verify its bound."""
-    from ..formats.results.load import read_result_or_sheets
-    from ..harness.outside.verdict import verdict_on
-    from ..models.common.display import counted, money
-    from ..models.runs.result import Result
-    from . import terminal
+    from ...formats.results.load import read_result_or_sheets
+    from ...harness.outside.verdict import verdict_on
+    from ...models.common.display import counted, money
+    from ...models.runs.result import Result
+    from .. import terminal
 
     claimed = None if claimed_cost is None else _amount(claimed_cost)
     if result is None and claimed is not None:
-        from ..harness.outside.claimed_cost import judge_bare_claim
+        from ...harness.outside.claimed_cost import judge_bare_claim
 
         bare = judge_bare_claim(open_case(case, network, profile, columns, start, days), claimed)
         terminal.print_json(
@@ -72,7 +72,7 @@ def check(
         verdict, notes, rounding = verdict_on(loaded, saved, str(result), progress)
     claim = None
     if claimed is not None:
-        from ..harness.outside.claimed_cost import judge_claim
+        from ...harness.outside.claimed_cost import judge_claim
 
         claim = judge_claim(loaded, verdict, claimed, rounding)
     if as_json:
@@ -118,10 +118,10 @@ def _as_json(verdict: "Check") -> dict[str, Any]:
 
 
 def _check_study(folder: Path, as_json: bool) -> int:
-    from ..harness.study.check import check_study, contradictions_in
-    from ..harness.tables.contradictions import in_words
-    from ..models.common.display import counted, money
-    from . import terminal
+    from ...harness.study.check import check_study, contradictions_in
+    from ...harness.tables.contradictions import in_words
+    from ...models.common.display import counted, money
+    from .. import terminal
 
     with terminal.verifying() as progress:
         runs = list(check_study(folder, progress))
@@ -160,9 +160,9 @@ def _check_study(folder: Path, as_json: bool) -> int:
 
 
 def _amount(text: str) -> float:
-    from ..formats.tables.cells import NumberReader
-    from ..models.case.fields import number
-    from ..models.common.errors import InputError
+    from ...formats.tables.cells import NumberReader
+    from ...models.case.fields import number
+    from ...models.common.errors import InputError
 
     try:
         return number(NumberReader((), (), ",").number(text, {"."}))

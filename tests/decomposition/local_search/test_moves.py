@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.cases import case_of, unit
-from ucgap.decomposition.heuristics.moves import neighbours
+from ucgap.decomposition.local_search.moves import neighbours
 from ucgap.decomposition.stages.parts import decomposed
 from ucgap.decomposition.stages.settings import Settings
 from ucgap.models.problem.problem import Problem

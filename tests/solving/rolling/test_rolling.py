@@ -94,7 +94,7 @@ def test_two_runs_at_once_leave_each_others_windows_alone(tmp_path):
 
 KILLED_IN_THE_BOUND = """
 import os, sys, ucgap
-from ucgap.harness.rolling import roll
+from ucgap.solving.rolling import roll
 roll.bound_whole_horizon = lambda *_: os._exit(9)
 ucgap.solve(sys.argv[1], "milp", window_h=2, step_h=1, resume=sys.argv[2])
 """

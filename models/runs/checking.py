@@ -5,16 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..models.case.case import Case
-from ..models.checker import Check, Violation, check_schedule
-from ..models.checker.report import BoundVerdict
-from ..models.common.display import money
-from ..models.common.errors import InputError
-from ..models.common.tolerances import is_above
-from ..models.runs.result import Result
-from ..models.runs.schedule_reading import schedule_of
-from ..models.verifier import Verification, verify
-from ..models.verifier.resources import knows_every_resource
+from ..case.case import Case
+from ..checker import Check, Violation, check_schedule
+from ..checker.report import BoundVerdict
+from ..common.display import money
+from ..common.errors import InputError
+from ..common.tolerances import is_above
+from ..verifier import Verification, verify
+from ..verifier.resources import knows_every_resource
+from .result import Result
+from .schedule_reading import schedule_of
 
 # Called with the share of a proof that has been verified.
 ShareDone = Callable[[float], None] | None

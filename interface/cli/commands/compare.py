@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import (
+from ..arguments import (
     CaseName,
     Columns,
     Days,
@@ -54,10 +54,10 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Solve a case by several methods, and show how far apart they are."""
-    from ..harness.outside.entries import entries_of, split_entries
-    from ..harness.tables import comparison
-    from ..models.runs.options import Options
-    from . import tables, terminal
+    from ...harness.outside.entries import entries_of, split_entries
+    from ...harness.tables import comparison
+    from ...models.runs.options import Options
+    from .. import tables, terminal
 
     limits = {"gap": gap, "time_limit": time_limit, "threads": threads, "solver": solver}
     options = Options.of(

@@ -2,12 +2,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .arguments import Json, Report, TableOut, Threads
+from ..arguments import Json, Report, TableOut, Threads
 
 if TYPE_CHECKING:
-    from ..harness.tables.contradictions import Contradiction
-    from ..harness.tables.paper import PaperTable
-    from ..harness.tables.paper_words import Part
+    from ...harness.tables.contradictions import Contradiction
+    from ...harness.tables.paper import PaperTable
+    from ...harness.tables.paper_words import Part
 
 
 def paper(
@@ -25,10 +25,10 @@ def paper(
     as_json: Json = False,
 ) -> None:
     """Recompute the paper's cost table, exactly and by the paper's method."""
-    from ..harness.tables.claims import Claims
-    from ..harness.tables.paper import PaperTable
-    from ..models.runs.options import Options
-    from . import tables, terminal
+    from ...harness.tables.claims import Claims
+    from ...harness.tables.paper import PaperTable
+    from ...models.runs.options import Options
+    from .. import tables, terminal
 
     options = Options.of(
         {
@@ -56,8 +56,8 @@ def paper(
 
 
 def _print_part(part: "Part", contradictions: list["Contradiction"], heading: str = "") -> None:
-    from ..harness.tables.contradictions import in_words
-    from . import terminal
+    from ...harness.tables.contradictions import in_words
+    from .. import terminal
 
     for lines in (in_words(contradictions), [heading], [part.title]):
         if any(lines):
@@ -68,7 +68,7 @@ def _print_part(part: "Part", contradictions: list["Contradiction"], heading: st
 
 
 def _print_the_rest(table: "PaperTable") -> None:
-    from . import terminal
+    from .. import terminal
 
     _print_part(table._parts()[1], table.contradictions)
     terminal.say([table._verdict, *table._findings])

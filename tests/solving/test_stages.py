@@ -7,7 +7,7 @@ import pytest
 
 import ucgap
 from support.cases import DATA, LITERATURE, small
-from ucgap.decomposition.heuristics.local_search import LocalSearch
+from ucgap.decomposition.local_search.descent import LocalSearch
 from ucgap.decomposition.master.column_generation import ColumnGeneration
 from ucgap.models.runs.options import METHODS
 

@@ -8,13 +8,13 @@ import pytest
 
 import ucgap
 from support.cases import LITERATURE, case_of, unit
-from ucgap.decomposition.branching.search import Tree
+from ucgap.decomposition.branching.tree import Tree
 from ucgap.decomposition.dual import function
 from ucgap.models.runs.faults import FaultWarning
 
 WITH_A_FAULT = """
 from ucgap.cli.main import main
-from ucgap.decomposition.branching.search import Tree
+from ucgap.decomposition.branching.tree import Tree
 Tree.search = lambda tree: 1 / 0
 main()
 """

@@ -1,4 +1,4 @@
-from .arguments import Json
+from ..arguments import Json
 
 _METHODS = {
     "hybrid": "branch for a small fleet; else cuts, then the MILP on what is left; any gap",
@@ -20,10 +20,10 @@ _METHODS = {
 
 def listing(as_json: Json = False) -> None:
     """Name the built-in cases, the methods and the MILP solvers at hand."""
-    from ..models.builtin import NAMES
-    from ..models.runs.options import METHODS
-    from ..reference.other_solvers import solvers_at_hand
-    from . import terminal
+    from ...models.builtin import NAMES
+    from ...models.runs.options import METHODS
+    from ...reference.other_solvers import solvers_at_hand
+    from .. import terminal
 
     solvers = solvers_at_hand()
     if as_json:

@@ -16,7 +16,7 @@ from ...models.common.errors import Refused
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.run import Infeasible, Run
-from ..milp_stage import branch_and_bound
+from ..milp_stages import branch_and_bound
 
 _GAP = 1e-7
 

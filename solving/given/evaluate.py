@@ -17,12 +17,12 @@ from ...models.common.display import counted, money
 from ...models.common.errors import InputError
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
+from ...models.runs.checking import has_dispatch
 from ...models.runs.result import Result
 from ...models.runs.result_conversion import result_of, schedule_fields
 from ...models.runs.run import Run
 from ...models.runs.schedule_reading import schedule_of
 from ...models.solvers.highs import scheduler_released
-from ..verify import has_dispatch
 from .completion import completed, dispatched, with_idle_units_on
 
 # A table with more decimals than this is taken as exact.

@@ -18,8 +18,8 @@ from ..master.separation import add_cuts, idle_cuts
 from ..relaxation.by_row import Multipliers
 from ..subproblem.reduced_costs import reduced_costs
 from .counts import Branch, Groups
+from .node import Node
 from .node_master import KIND, Basis, NodeMaster
-from .tree import Node
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .arguments import Json, Report, TableOut
+from ..arguments import Json, Report, TableOut
 
 
 def study(
@@ -23,9 +23,9 @@ def study(
     as_json: Json = False,
 ) -> None:
     """Run cases × methods × options × variations into one table, or resume that."""
-    from ..harness.report.page import save_study_figures
-    from ..harness.study.study import run_study
-    from . import tables, terminal
+    from ...harness.report.page import save_study_figures
+    from ...harness.study.study import run_study
+    from .. import tables, terminal
 
     tables.check_outputs(out, report, (plan,))
     with _progress() as progress:
@@ -49,7 +49,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
     """Runs done and time left: one live line on a terminal, and a line for each run elsewhere."""
     from rich.console import Console
 
-    from . import terminal
+    from .. import terminal
 
     console = Console(stderr=True)
     start = list[tuple[int, float]]()

@@ -12,9 +12,9 @@ from support.awkward import awkward_case
 from support.brute_force import best_for_system
 from support.cases import bound_of
 from support.seeds import seeds
-from ucgap.harness.solve import problem_of
 from ucgap.models.common.tolerances import CHECKED_MW
 from ucgap.models.runs.options import METHODS, Options
+from ucgap.solving.solve import problem_of
 
 EXACT = ("milp", "hybrid")
 CASES_IN_A_BATCH, BATCHES = 20, 500

@@ -1,0 +1,1 @@
+"""A schedule that the user brings: check it, complete it, repair it, or start from it."""
