@@ -1,7 +1,7 @@
 """Tune a rule or a part's settings. No case here is one that the manual reports on.
 
-tune.py rules [NAME ...]                the same random search for each rule
-tune.py parts cuts search.pairs=False   one change of the settings, paired with the default
+tune.py rules [NAME ...]                     the same random search for each rule
+tune.py parts cuts Descent.pair_leaders=0    one change of the settings, paired with the default
 """
 
 import ast
@@ -14,18 +14,20 @@ from functools import cache
 from pathlib import Path
 from random import Random
 from typing import Any
-from unittest import mock
+
+import recipes
 
 import ucgap
-from ucgap.decomposition.stages.settings import Settings
 from ucgap.models.runs.options import Options
-from ucgap.solving.methods import RULES
+from ucgap.solving.rules import RULES
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.generate import random_case
 
-TUNING, CONFIRMING = range(1000, 1008), range(1008, 1024)
-TRIALS, SWEEPS = 24, 200
+TUNING = range(1000, 1008)
+CONFIRMING = range(1008, 1024)
+TRIALS = 24
+SWEEPS = 200
 SPREAD = 0.4  # of the logarithm of each constant's change
 NO_SCHEDULE = 0.05  # what a run without an own cost counts as, above the best
 
@@ -77,23 +79,13 @@ def tune_rule(name: str) -> None:
     print(f"{name}: {best}\n  changes the own gap on other cases by {change}", flush=True)
 
 
-def _changed(settings: Any, path: list[str], value: Any) -> Any:
-    first, *rest = path
-    return replace(
-        settings, **{first: _changed(getattr(settings, first), rest, value) if rest else value}
-    )
-
-
 def try_setting(method: str, change: str) -> None:
-    path, _, text = change.partition("=")
-    cases, usual = [case for case, best in map(_case, range(1000, 1024)) if best], Settings.of
-    old = [ucgap.solve(case, method, threads=1) for case in cases]
-    with mock.patch.object(
-        Settings,
-        "of",
-        lambda *given: _changed(usual(*given), path.split("."), ast.literal_eval(text)),
-    ):
-        new = [ucgap.solve(case, method, threads=1) for case in cases]
+    place, _, text = change.partition("=")
+    kind, _, name = place.partition(".")
+    variant = recipes.with_setting(kind, **{name: ast.literal_eval(text)})
+    cases = [case for case, best in map(_case, range(1000, 1024)) if best]
+    old = [recipes.solve(case, method, None, threads=1) for case in cases]
+    new = [recipes.solve(case, method, variant, threads=1) for case in cases]
     costs = ([math.log(run.cost or math.inf) for run in runs] for runs in (new, old))
     times = [(a.seconds or 0) / (b.seconds or 1) for a, b in zip(new, old, strict=True)]
     print(

@@ -205,6 +205,35 @@ def evaluate(case: Case | Source, schedule: object) -> Result:
     return judge(_case(case), schedule).result
 
 
+def repair(
+    case: Case | Source,
+    table: object,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Make a commitment feasible by our repair, and dispatch it. The notes say what moved.
+
+    The repair stops at the first feasible commitment and proves no bound. To improve on it as well,
+    give the table to `solve` as `start_from`.
+
+    Args:
+        case: A case, or what `load` takes.
+        table: A table of 0 and 1 or of MW, a result, or the file of either.
+        time_limit: Seconds for the repair.
+        threads: As for `solve`.
+
+    Examples:
+        >>> only_one = {"1": [0, 0, 0, 0], "2": [0, 0, 0, 0], "3": [1, 1, 1, 1]}
+        >>> repair("wood-wollenberg", only_one).status
+        'feasible'
+    """
+    from .solving.repair import repair
+
+    options = Options.of({"time_limit": time_limit, "threads": threads})
+    return repair(_case(case), table, options, _announce)
+
+
 def check(case: Case | Source, result: object) -> Check:
     """Test a schedule against every constraint, cost it exactly, and verify its bound.
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
 
+from .models.case.case import Case
 from .models.case.components import Unit
 
 if TYPE_CHECKING:
@@ -38,8 +39,16 @@ class Keywords(TypedDict, total=False):
     """The solver for each unit: the compiled dynamic program, or its Pyomo block."""
     dispatch: Literal["arrays", "pyomo", "outer-loop"] | None
     """The form of the economic dispatch. All three give the same answer."""
-    start_multipliers: NamedMultipliers | None
-    """In the shape of a result's `multipliers`. Priority-list prices by default."""
+    start_multipliers: NamedMultipliers | Callable[[Case], NamedMultipliers | None] | None
+    """In the shape of a result's `multipliers`, or a function of the case that returns them.
+
+    Priority-list prices by default.
+    """
+    start_from: object
+    """A result, a table of 0 and 1 or of MW, or the file of either: a schedule to begin from.
+
+    It is repaired if it does not fit the case. If it is feasible, the answer is never dearer.
+    """
     dual_tolerance: float | None
     """How near the dual optimum column generation goes, as a share of it."""
     polish: bool | None

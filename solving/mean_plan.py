@@ -5,19 +5,18 @@ from dataclasses import replace
 
 from ..decomposition.dispatch.choice import choose_dispatch
 from ..decomposition.relaxation.lagrangian import Relaxation
-from ..decomposition.stages.settings import Settings
 from ..models.case.scenarios import mean_of
 from ..models.checker import check_schedule
 from ..models.common.display import money
 from ..models.problem.problem import Problem
 from ..models.runs.account import Account
 from ..models.runs.run import Infeasible, Stopped
-from .methods import Method
+from .choices import Choices
+from .method import Recipe, run_method
 
 
-def cost_planning_for_the_mean(
-    problem: Problem, method: Method, settings: Settings, account: Account
-) -> None:
+def cost_planning_for_the_mean(recipe: Recipe, chosen: Choices, account: Account) -> None:
+    problem = chosen.problem
     run = account.run
     if problem.scenarios == 1:
         return
@@ -29,13 +28,14 @@ def cost_planning_for_the_mean(
         part = run.part(mean)
         with contextlib.suppress(Infeasible):
             certain = replace(Problem.of(mean), unit_constraints=problem.unit_constraints)
-            own = replace(settings, start_multipliers={}, exact_prices=False)
-            method(certain, own, Account(part))
+            options = chosen.options.model_copy(update={"start_multipliers": None})
+            own = replace(chosen, options=options, problem=certain, wants_prices=False)
+            run_method(recipe, replace(own, given=()), Account(part))
         run.add_work_of(part)
         said = "The mean of the scenarios got no schedule, so a plan for it has no cost."
         if part.schedule is not None:
             schedule = choose_dispatch(
-                Relaxation(problem), run, replace(settings.dispatch, form="arrays")
+                Relaxation(problem), run, replace(chosen.dispatch, form="arrays")
             ).finish(part.schedule.on)
             said = "A commitment that is planned for the mean cannot serve every scenario."
             if schedule and (verdict := check_schedule(case, schedule)):

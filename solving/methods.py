@@ -1,175 +1,137 @@
-"""Every method, as its list of stages. The result says what each stage earned and spent."""
+"""Every method, as its list of stages. `choices.py` has the settings that depend on the case.
 
-from collections.abc import Callable
+A stage is left out once the gap is proven. The result says what the others earned and spent.
+"""
+
 from dataclasses import replace
 from functools import partial
-from math import inf
 
 from ..decomposition.dual.rule import Rule
-from ..decomposition.rules.admm import Admm
-from ..decomposition.rules.departures import OURS, Augmented, Departures
-from ..decomposition.rules.level import Level
-from ..decomposition.rules.published import Published
-from ..decomposition.rules.subgradient import Classical, Polyak, Volume
-from ..decomposition.rules.surrogate import Surrogate
-from ..decomposition.stages.branching import branch_and_price, explain_open_tree
-from ..decomposition.stages.iteration import commit_by_priority, iterate
-from ..decomposition.stages.parts import Parts, decomposed
-from ..decomposition.stages.polish import Descents, raise_bound
-from ..decomposition.stages.recovery import Recovery, explain_open_gap
-from ..decomposition.stages.settings import Settings
-from ..models.common.arrays import Commitment
-from ..models.problem.problem import Problem
-from ..models.runs.account import Account
+from ..decomposition.heuristics.at_hand import NearMisses, PlainAnswer
+from ..decomposition.heuristics.perturbation import Perturbation
+from ..decomposition.heuristics.priority_lists import PriorityLists
+from ..decomposition.heuristics.rounding import Rounding
+from ..decomposition.stages.base import Repeat, When
+from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
+from ..decomposition.stages.dual import Cuts, Dual
+from ..decomposition.stages.polish import Repair
+from ..decomposition.stages.priority_list import PriorityList
+from ..decomposition.stages.sub_mip import SubMip
 from ..models.runs.options import Options, method_named
-from .milp_stages import (
-    SECONDS_FOR_EARLY_SCHEDULE,
-    branch_and_bound,
-    finish_by_milp,
-    is_slow_to_start,
-)
-
-Method = Callable[[Problem, Settings, Account], None]
+from .choices import Choices
+from .method import Method, Recipe
+from .milp_stages import EarlySchedule, RestrictedMilp, WholeMilp, Windows
+from .rules import rule_of
 
 
-def milp(problem: Problem, settings: Settings, account: Account) -> None:
-    if is_slow_to_start(problem):
-        with account.run.stage("early schedule"):
-            _borrow_from_priority(problem, settings, account)
-    branch_and_bound(problem, settings, account)
+def milp(chosen: Choices) -> Method:
+    steps = [
+        *chosen.given,
+        EarlySchedule(),
+        WholeMilp(chosen.options.solver),
+    ]
+    return Method(chosen.setup, steps)
 
 
-def iterative(rule: Rule, problem: Problem, settings: Settings, account: Account) -> None:
-    with decomposed(problem, settings, account) as parts:
-        with account.run.stage("iteration"):
-            starts = iterate(rule, parts)
-        if settings.polish:
-            with account.run.stage("bound"):
-                starts.insert(1, raise_bound(parts, settings.polish))
-        _repair_and_improve(parts, starts)
+def iterative(rule: Rule, chosen: Choices) -> Method:
+    """A given schedule comes second, so that the own cost is the rule's alone."""
+    steps = [
+        chosen.iteration(rule),
+        *chosen.given,
+        When(chosen.is_polished, [chosen.bound]),
+        Repair(heuristics=[NearMisses(), Rounding(), PlainAnswer(), Perturbation()]),
+        When(chosen.is_polished, [chosen.improvement(second_start=Rounding())]),
+    ]
+    return Method(chosen.setup, steps)
 
 
-def priority(problem: Problem, settings: Settings, account: Account) -> None:
-    with decomposed(problem, settings, account, proves=False) as parts:
-        with account.run.stage("priority list"):
-            starts = commit_by_priority(parts)
-        _repair_and_improve(parts, starts)
+def priority(chosen: Choices) -> Method:
+    generous_list = PriorityLists(margins=(0.02,))
+    steps = [
+        PriorityList(),
+        *chosen.given,
+        Repair(heuristics=[NearMisses(), PlainAnswer(), Perturbation()]),
+        When(chosen.is_polished, [chosen.improvement(second_start=generous_list)]),
+    ]
+    return Method(replace(chosen.setup, proves=False), steps)
 
 
-def bundle(problem: Problem, settings: Settings, account: Account) -> None:
-    cuts(problem, replace(settings, has_cuts=False), account)
+def bundle(chosen: Choices) -> Method:
+    steps = [
+        *chosen.given,
+        Dual("dual", chosen.rough_dual),
+        chosen.rounding,
+        Dual("finer dual", chosen.fine_dual),
+        chosen.finer_rounding,
+        When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
+        *chosen.exact_prices,
+    ]
+    return Method(chosen.setup, steps)
 
 
-def cuts(problem: Problem, settings: Settings, account: Account) -> None:
-    with decomposed(problem, settings, account) as parts:
-        with (recovery := Recovery(parts)).after_dual_and_rounding():
-            recovery.cut_and_round()
-            if account.run.gap > settings.settles_for:
-                account.run.until_proven(
-                    {"restarts": recovery.restart, "recovery": recovery.settle_by_sub_mip}
-                )
-    explain_open_gap(problem, account)
+def cuts(chosen: Choices) -> Method:
+    steps = [
+        *chosen.given,
+        Dual("dual", chosen.rough_dual),
+        chosen.rounding,
+        Dual("finer dual", chosen.fine_dual),
+        Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
+        When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
+        *chosen.exact_prices,
+    ]
+    return Method(chosen.setup, steps)
 
 
-def branch(problem: Problem, settings: Settings, account: Account) -> None:
-    if settings.is_small and settings.fine_dual == Settings.fine_dual:
-        # The tree's own master finishes the dual faster.
-        account.run.notes.append("Its convex-hull prices are rough; dual_tolerance sharpens them.")
-        rough = settings.first_dual._replace(tolerance=settings.branching.first_tolerance)
-        settings = replace(settings, first_dual=rough, fine_dual=rough)
-    with decomposed(problem, settings, account) as parts:
-        with (recovery := Recovery(parts)).after_dual_and_rounding():
-            if not settings.is_small:
-                recovery.cut_and_round()
-            if not account.run.proven:
-                explain_open_tree(branch_and_price(recovery), parts)
+def branch(chosen: Choices) -> Method:
+    roughest = chosen.dual_before_a_tree
+    steps = [
+        *chosen.given,
+        Dual("dual", roughest or chosen.rough_dual),
+        chosen.rounding,
+        Dual("finer dual", roughest or chosen.fine_dual),
+        *chosen.cuts_before_a_tree,
+        RootCuts(descent=chosen.descent),
+        RootRounding(),
+        Branching(),
+        *chosen.exact_prices,
+    ]
+    notes = ["Its convex-hull prices are rough; dual_tolerance sharpens them."] if roughest else []
+    return Method(chosen.setup, steps, notes)
 
 
-def hybrid(problem: Problem, settings: Settings, account: Account) -> None:
+def hybrid(chosen: Choices) -> Method:
     """A small fleet goes to the tree, and a large one or what the tree leaves open to the MILP."""
-    run = account.run
-    if not problem.fleet.is_convex().all():
-        run.notes.append("A curve is not convex, so the MILP solved the case without the dual.")
-        milp(problem, settings, account)
-        return
-    account.details.update({"open_commitments": 0, "build_seconds": 0.0, "milp_rounds": 0})
-    # A subproblem in Pyomo is too slow for a tree, and another solver is asked for to be used.
-    is_compiled = not (settings.in_pyomo or problem.needs_blocks)
-    has_tree = settings.is_small and is_compiled and settings.solver == "highs"
-    settings = replace(settings, branching=settings.branching.before_a_milp(problem))
-    with decomposed(problem, settings, account) as parts:
-        with (recovery := Recovery(parts)).after_dual_and_rounding():
-            if has_tree and not run.proven:
-                branch_and_price(recovery)
-            recovery.cut_and_round()
-            run.until_proven({"restarts": recovery.restart})
-            if not run.proven:
-                finish_by_milp(recovery.separation, settings, account)
+    if not chosen.problem.fleet.is_convex().all():
+        note = "A curve is not convex, so the MILP solved the case without the dual."
+        return replace(milp(chosen), notes=[note])
+    steps = [
+        *chosen.given,
+        Dual("dual", chosen.rough_dual),
+        chosen.rounding,
+        Dual("finer dual", chosen.fine_dual),
+        *chosen.short_tree,
+        Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
+        chosen.restarts,
+        Windows(chosen.options.solver),
+        RestrictedMilp(chosen.options.solver),
+        *chosen.exact_prices,
+    ]
+    return Method(chosen.setup, steps)
 
 
-def _borrow_from_priority(problem: Problem, settings: Settings, account: Account) -> None:
-    """A schedule to fall back on, from the merit order alone. It gets at most half the time."""
-    run = account.run
-    part = run.part(problem.case, min(run.seconds_left / 2, SECONDS_FOR_EARLY_SCHEDULE))
-    with part.outlasting_a_stop():
-        priority(problem, replace(settings, polish=None, in_pyomo=False), Account(part))
-    run.add_work_of(part)
-    run.offer(part.schedule)
-    run.log()
-
-
-def _repair_and_improve(parts: Parts, starts: list[Commitment]) -> None:
-    run = parts.dual.run
-    descents = Descents(parts, starts)
-    if run.schedule is None:
-        with run.stage("repair"):
-            descents.repair()
-    if parts.settings.polish and run.schedule is not None:
-        with run.stage("improvement"):
-            descents.improve()
-
-
-def _published(options: Options) -> Rule:
-    return Published(options.penalty, options.epsilon, sign=-1 if options.misprinted_sign else 1)
-
-
-def _alr(options: Options) -> Rule:
-    """Our variant. A `penalty` takes out its departures, but for a growth that is asked for."""
-    if options.is_as_published("alr"):
-        return _published(options)
-    departures = Departures() if options.penalty else OURS
-    if options.penalty_growth:
-        departures = replace(departures, growth=options.penalty_growth, quickening=inf)
-    sign = -1 if options.misprinted_sign else 1
-    return Augmented(options.penalty, options.epsilon, sign, departures=departures)
-
-
-def _admm(options: Options) -> Rule:
-    growth = options.penalty_growth or Admm.departures.growth
-    return Admm(options.penalty, departures=replace(Admm.departures, growth=growth))
-
-
-RULES: dict[str, Callable[[Options], Rule]] = {
-    "published": _published,
-    "alr": _alr,
-    "lr": lambda _: Classical(),
-    "polyak": lambda _: Polyak(),
-    "volume": lambda _: Volume(),
-    "surrogate": lambda _: Surrogate(),
-    "level": lambda _: Level(),
-    "admm": _admm,
+RECIPES: dict[str, Recipe] = {
+    "milp": milp,
+    "priority": priority,
+    "bundle": bundle,
+    "cuts": cuts,
+    "branch": branch,
+    "hybrid": hybrid,
 }
-_OTHERS: dict[str, Method] = {m.__name__: m for m in (milp, priority, bundle, cuts, branch, hybrid)}
 
 
-def rule_of(method: str | Rule, options: Options) -> Rule | None:
-    if isinstance(method, Rule):
-        return method
-    return RULES[method](options) if method in RULES else None
-
-
-def method_of(method: str | Rule, options: Options) -> Method:
-    return partial(iterative, rule) if (rule := rule_of(method, options)) else _OTHERS[str(method)]
+def recipe_of(method: str | Rule, options: Options) -> Recipe:
+    rule = rule_of(method, options)
+    return RECIPES[str(method)] if rule is None else partial(iterative, rule)
 
 
 def resolved(method: object) -> str | Rule:

@@ -1,7 +1,6 @@
 """The relaxation laid open: its passes, its dual function, and the uplift at its prices."""
 
 import contextlib
-import copy
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -9,43 +8,41 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..decomposition.dispatch.array_dispatch import ArrayDispatch
-from ..decomposition.dispatch.choice import choose_dispatch
 from ..decomposition.dual.function import DualFunction
 from ..decomposition.dual.iterate import Iterate
+from ..decomposition.dual.iteration import Pass
 from ..decomposition.dual.proof import proof_at
 from ..decomposition.dual.rule import Rule
 from ..decomposition.dual.uplift import lost_opportunity
-from ..decomposition.master.column_generation import ColumnGeneration
-from ..decomposition.master.exact_dual import ExactDual
-from ..decomposition.stages.exact_prices import exact_dual, why_not_exact
-from ..decomposition.stages.iteration import steps_of
-from ..decomposition.stages.parts import Parts, dual_function
-from ..decomposition.stages.settings import Settings
+from ..decomposition.master.column_generation import ColumnGeneration, Goal
+from ..decomposition.master.exact_dual import ExactDual, exact_dual, why_not_exact
+from ..decomposition.stages.state import State
 from ..models.case.case import Case
 from ..models.common.errors import CaseWarning, InputError, Refused
 from ..models.problem.problem import Problem
-from ..models.runs.account import Account
 from ..models.runs.checking import check_costs
 from ..models.runs.options import Options
 from ..models.runs.result import Result
 from ..models.runs.run import Infeasible, Run, Stopped
 from ..models.runs.schedule_reading import schedule_of
 from ..models.solvers.highs import SolverError, scheduler_released
-from .methods import RULES, resolved, rule_of
+from .choices import Choices, choices_for
+from .methods import resolved
+from .rules import RULES, rule_of
 from .solve import problem_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _dual_of(case: Case, options: Options) -> DualFunction:
+def _taken_apart(case: Case, options: Options) -> tuple[Choices, State]:
+    chosen = choices_for(options, problem_of(case, options))
+    state = State(chosen.problem, Run(case, threads=options.threads), chosen.setup)
     try:
-        problem = problem_of(case, options)
-        return dual_function(
-            problem, Settings.of(options, problem), Run(case, threads=options.threads)
-        )
+        _ = state.dual
     except Infeasible as infeasible:
         raise InputError(f"{case.name}: the case is infeasible. {infeasible}") from None
+    return chosen, state
 
 
 def iterate(
@@ -54,22 +51,25 @@ def iterate(
     """Without `dispatches`, Step 3 looks at the violations alone."""
     if (rule := rule_of(resolved(method), options)) is None:
         raise InputError(f"method '{method}': only {', '.join(RULES)} can be stepped through")
-    dual = _dual_of(case, options)
-    settings = Settings.of(options, dual.problem)
-    dispatch = choose_dispatch(dual.relaxation, dual.run, settings.dispatch)
-    parts = Parts(dual, dispatch, settings, Account(dual.run))
-    return _released(
-        steps_of(copy.deepcopy(rule), parts, parts.own_schedules() if dispatches else None)
-    )
+    if options.start_from is not None:
+        raise InputError(
+            "option start_from: an iteration starts from multipliers, and not from a schedule; "
+            "give start_multipliers here, or start_from to solve"
+        )
+    chosen, state = _taken_apart(case, options)
+    return _released(chosen.iteration(rule).passes(state, dispatches))
 
 
-def _released(steps: Iterator[Iterate]) -> Iterator[Iterate]:
-    while step := scheduler_released()(next)(steps, None):
-        yield step
+def _released(passes: Iterator[Pass]) -> Iterator[Iterate]:
+    while latest := scheduler_released()(next)(passes, None):
+        yield latest.state
 
 
 def _dual_at(case: Case, multipliers: Mapping[str, Any]) -> DualFunction:
-    return _dual_of(case, Options.of({"start_multipliers": {"balance": 0.0, **multipliers}}))
+    _, state = _taken_apart(
+        case, Options.of({"start_multipliers": {"balance": 0.0, **multipliers}})
+    )
+    return state.dual
 
 
 @scheduler_released()
@@ -90,11 +90,11 @@ def dual_optimum(case: Case, options: Options) -> tuple[float, float] | None:
     run = Run(case, time_limit=options.time_limit, threads=options.threads)
     solved: list[ColumnGeneration] = []
     with contextlib.suppress(Refused, Infeasible, Stopped, SolverError):
-        problem = problem_of(case, options)
-        settings = Settings.of(options, problem)
-        solved.append(ColumnGeneration(dual_function(problem, settings, run), settings.box_step))
-        solved[0].maximise(Settings.fine_dual)
-        solved.append(exact_dual(solved[0], settings, Settings.fine_dual))
+        chosen = choices_for(options, problem_of(case, options))
+        plain = State(chosen.problem, run, chosen.setup).plain
+        solved.append(plain)
+        plain.maximise(Goal())
+        solved.append(exact_dual(plain, chosen.box_step, Goal()))
     if not solved:
         return None
     return max(own.dual.best.value for own in solved), min(own.ceiling for own in solved)
@@ -114,14 +114,16 @@ def uplift(case: Case, result: Result) -> "pd.DataFrame":
     if not verdict.ok:
         raise InputError(f"result: fails the check against this case: {verdict.violations[0]}")
     schedule = schedule_of(case, result)
-    dual = _dual_of(case, Options.of({"start_multipliers": result.multipliers or None}))
-    settings = Settings.of(Options(), dual.problem)
-    generation = ColumnGeneration(dual, settings.box_step)
+    chosen, state = _taken_apart(
+        case, Options.of({"start_multipliers": result.multipliers or None})
+    )
+    dual = state.dual
+    generation = state.plain
     why = why_not_exact(dual.problem)
     if why or result.convex_hull_prices.empty:
-        generation.maximise(Settings.fine_dual)
+        generation.maximise(Goal())
     if why:
-        generation = exact_dual(generation, settings, Settings.fine_dual)
+        generation = exact_dual(generation, chosen.box_step, Goal())
         # Whatever the prices, each unit's best is a schedule that it can really run.
         dual = generation.dual if isinstance(generation.dual, ExactDual) else ExactDual(dual)
         if not generation.is_exact:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..decomposition.stages.parts import dual_function
-from ..decomposition.stages.settings import Settings
+from ..decomposition.stages.state import Setup, State
 from ..decomposition.subproblem.reduced_costs import reduced_costs
 from ..models.case.case import Case
 from ..models.case.components import Unit
@@ -58,7 +57,7 @@ def solve_unit(case: Case, name: str, prices: ArrayLike, reserve_prices: ArrayLi
     problem = Problem.of(alone)
     start = {"balance": problem.hours * energy, "reserve": problem.hours * reserve}
     try:
-        dual = dual_function(problem, Settings(start_multipliers=start), Run(alone), proves=True)
+        dual = State(problem, Run(alone), Setup(start_multipliers=start)).dual
     except Infeasible as infeasible:
         raise InputError(f"{case.name}: {infeasible}") from None
     point = dual.best

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..decomposition.dual.rule import Rule
-from ..decomposition.stages.settings import Settings
 from ..models.case.case import Case
+from ..models.checker import check_schedule
 from ..models.common.errors import InputError, Refused, suggestion
 from ..models.common.garbage_collection import garbage_collection_paused
 from ..models.problem.problem import Problem
@@ -19,11 +19,15 @@ from ..models.runs.result_conversion import result_of
 from ..models.runs.run import Infeasible, Record, Run, Stopped
 from ..models.solvers.highs import SolverError, scheduler_released
 from ..models.solvers.resource_limits import eased_if_needed
+from .choices import Choices, choices_for
+from .given.start import GivenSchedule, Start, read_start
 from .mean_plan import cost_planning_for_the_mean
-from .methods import method_of, name_of, resolved
+from .method import Recipe, run_method
+from .methods import name_of, recipe_of, resolved
 from .rolling.roll import refuse_what_needs_windows, roll
 
 Progress = Callable[[Record], None]
+REPAIR = "repair"  # the name in the result of `ucgap.repair`
 _MOST_FINDINGS_SAID = 12
 # In $/MWh. Below this a cost is lost among the absolute tolerances of the searches.
 _LEAST_PRICE = 1e-4
@@ -53,14 +57,28 @@ def problem_of(
 
 def solve(
     case: Case,
-    chosen: str | Rule,
+    method: str | Rule,
     options: Options,
     progress: Progress | None = None,
     within: Run | None = None,
 ) -> Result:
     """Outside the main thread, Ctrl-C reaches it through the run that it is `within`."""
-    method = name_of(chosen := resolved(chosen))
-    kind = chosen if isinstance(chosen, str) else ANY_RULE
+    method = resolved(method)
+    kind = method if isinstance(method, str) else ANY_RULE
+    recipe = recipe_of(method, options)
+    return solve_by(recipe, case, name_of(method), kind, options, progress, within)
+
+
+def solve_by(
+    recipe: Recipe,
+    case: Case,
+    method: str,
+    kind: str,
+    options: Options,
+    progress: Progress | None = None,
+    within: Run | None = None,
+) -> Result:
+    """The result is named `method`. It has use for the same options as our method `kind`."""
     unused = options.unused_by(kind)
     if options.solver != "highs" and "solver" not in unused:
         from ..reference.other_solvers import open_solver
@@ -78,10 +96,17 @@ def solve(
             "The unit_constraints are outside the case, so neither the checker nor the verifier "
             "sees them. What they add to the bound stands on the solver's word."
         )
+    start = None
+    if options.start_from is not None:
+        label = "schedule" if method == REPAIR else "option start_from"
+        start = read_start(case, options.start_from, label)
     stopped_by = None
     with run.catching_interrupts(), scheduler_released():
         try:
-            _solve_or_diagnose(problem_of(case, options, run.check_clock), chosen, options, account)
+            chosen = choices_for(options, problem_of(case, options, run.check_clock))
+            if start:
+                chosen = replace(chosen, given=(GivenSchedule(start),))
+            _solve_or_diagnose(recipe, chosen, method, account)
         except (Stopped, KeyboardInterrupt) as stop:
             run.interrupted |= isinstance(stop, KeyboardInterrupt)
             run.was_stopped = True
@@ -92,6 +117,8 @@ def solve(
             if isinstance(error, InputError) or is_users(error):
                 raise
             account.record_fault(error, run.present_stage)
+        if start and not options.unit_constraints:
+            _keep_if_cheaper(start, run)
         if run.interrupted or (within and within.interrupted and run.was_stopped):
             stopped_by = "interrupt"
             run.notes.append("The run was interrupted; this is the best it had found.")
@@ -106,28 +133,38 @@ def solve(
         return result_of(account, method, options.to_record(kind), stopped_by)
 
 
-def _solve_or_diagnose(
-    problem: Problem, chosen: str | Rule, options: Options, account: Account
-) -> None:
-    method = name_of(chosen)
+def _keep_if_cheaper(start: Start, run: Run) -> None:
+    """For a run that a stop or a fault ended before it reached the stage `given schedule`."""
+    was_reached = any(stage.stage == GivenSchedule.name for stage in run.stages)
+    if was_reached or start.schedule is None:
+        return
+    if check_schedule(run.case, start.schedule).cost < run.cost:
+        with run.stage(GivenSchedule.name):
+            run.offer(start.schedule)
+        run.notes.append("The run ended before it had a better schedule than the given one.")
+
+
+def _solve_or_diagnose(recipe: Recipe, chosen: Choices, method: str, account: Account) -> None:
     run = account.run
-    settings = Settings.of(options, problem)
-    stages = method_of(chosen, options)
+    problem = chosen.problem
+    options = chosen.options
     if findings := quick_findings(problem):
         with run.stage("diagnosis"):
             return _record(account, findings)
     proof = None
     try:
         if options.window_h is None or options.window_h >= problem.horizon * problem.hours:
-            stages(problem, settings, account)
-        elif not roll(problem, method, stages, options, account):
+            run_method(recipe, chosen, account)
+        elif not roll(problem, method, recipe, options, account):
             return None
     except Infeasible as infeasible:
         proof = str(infeasible)
         account.is_infeasible = True
         run.notes = []
     if run.schedule is not None:
-        return None if proof else cost_planning_for_the_mean(problem, stages, settings, account)
+        if proof is None and method != REPAIR:  # a repair plans nothing
+            cost_planning_for_the_mean(recipe, chosen, account)
+        return None
     from ..reference.diagnosis import diagnose
 
     with run.stage("diagnosis"), contextlib.suppress(Stopped):

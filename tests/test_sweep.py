@@ -21,6 +21,7 @@ from sweep_systems import COMBINED, Bracket, System, combined_case
 import ucgap
 from support.cases import ROOT
 from ucgap.models.common.errors import Refused
+from ucgap.models.runs.result import data_of
 
 BLANK = Record("built-in", "wood-wollenberg", "bundle", time_limit=10)
 SOUND = replace(
@@ -128,7 +129,7 @@ def test_a_run_must_agree_with_the_known_optimum() -> None:
 def test_a_wrong_result_fails_the_check(
     field: str, found: list[str], monkeypatch: pytest.MonkeyPatch
 ) -> None:
-    data = ucgap.solve(BLANK.system, BLANK.method)._data
+    data = data_of(ucgap.solve(BLANK.system, BLANK.method))
     wrong = {
         "output_mw": {name: [0.99 * mw for mw in row] for name, row in data.output_mw.items()},
         "cost": data.cost + 1,

@@ -7,7 +7,7 @@ own dispatch, so a node needs a few rounds of pricing and not dozens.
 
 import weakref
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -17,9 +17,9 @@ from ...models.problem.identical import has_free_periods
 from ...models.problem.output_range import output_range
 from ...models.runs.run import Run
 from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, LpSolution
+from ..master.pricing import Master
 from ..relaxation.activity import Label, Row
 from ..relaxation.by_row import Multipliers
-from ..relaxation.coupled_program import CoupledProgram
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses
 from .counts import TERMS, Branch, Count, Groups
@@ -50,7 +50,7 @@ class _Outputs(NamedTuple):
     above: Array
 
 
-class NodeMaster(CoupledProgram):
+class NodeMaster(Master):
     def __init__(
         self,
         relaxation: Relaxation,
@@ -109,7 +109,7 @@ class NodeMaster(CoupledProgram):
         return Responses.of(problem, responses.on, above, responses.held), is_free
 
     def add_columns_of(
-        self, responses: Responses, solution: LpSolution | None, least_gain: float
+        self, responses: Responses, solution: LpSolution | None, least_gain: float = 0.0
     ) -> int:
         """Add each part that would save more than `least_gain` on `solution`. Returns how many."""
         least, is_free = self._split(responses)
@@ -196,7 +196,7 @@ class NodeMaster(CoupledProgram):
         self.set_options(simplex_strategy=PRIMAL_SIMPLEX)  # new columns leave the basis feasible
         return self.add_activities(activity[:, new], cost[new], np.inf, own_rows), new
 
-    def take_columns_of(self, other: "NodeMaster", most_reduced_cost: float, status: Array) -> None:
+    def take_columns_of(self, other: Self, most_reduced_cost: float, status: Array) -> None:
         """Those that were worth keeping in its last LP, and that keep the fixed `status`."""
         is_kept = np.append(
             np.pad(other.reduced_costs(), (0, other.columns)) <= most_reduced_cost, False

@@ -6,30 +6,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.common.arrays import Activity, Flags, RowValues
-from ...models.common.tolerances import LEAST_GAP, LP_DOLLARS
+from ...models.common.arrays import Activity, Flags
+from ...models.common.tolerances import LP_DOLLARS
 from ...models.cuts.knapsacks import Knapsacks
 from ...models.problem.identical import counted_together
 from ...models.problem.restriction import Cut, Decisions
+from ...models.runs.budget import Budget, Effort
 from ...models.solvers.highs import LpSolution
-from ..dual.function import DualFunction, DualPoint, dual_point
+from ..dual.function import DualFunction, DualPoint
 from ..dual.proof import proof_at
+from ..master.pricing import Box, generate_columns
 from ..master.separation import add_cuts, idle_cuts
-from ..relaxation.by_row import Multipliers
 from ..subproblem.reduced_costs import reduced_costs
 from .counts import Branch, Groups
 from .node import Node
 from .node_master import KIND, Basis, NodeMaster
+from .node_pricer import NodePricer
 
 
 @dataclass(frozen=True)
-class Pricing:
+class NodePricing:
     radius: float = 20.0  # of the box around the root's multipliers, in typical prices
     radius_unsplit: float = 0.03  # where most columns are whole responses, which need a firmer hand
     # A node that stays open is left once its bound is this share of the way to the cutoff below
     # its LP.
     slack: float = 0.1
-    most_rounds: int = 300
+    budget: Budget = Budget(steps=300)
     likeness: float = 0.05  # like units differ in size by no more than this share
     marginal: float = 0.1  # how far a price may move in the tree, as a share of the typical price
     most_split_periods: int = 4000
@@ -43,8 +45,8 @@ class Solved(NamedTuple):
     best: DualPoint
 
 
-class Nodes:
-    def __init__(self, dual: DualFunction, cuts: list[Cut], settings: Pricing) -> None:
+class NodeSolver:
+    def __init__(self, dual: DualFunction, cuts: list[Cut], settings: NodePricing) -> None:
         self._run = dual.run
         self._problem = dual.problem
         self._settings = settings
@@ -99,47 +101,23 @@ class Nodes:
         near = self._settings.marginal * self.relaxation.price_scale * signal.weight[0]
         return np.asarray((margins[0] > -near) & (margins[1] < near))
 
-    def _box(self, centre: Multipliers, radius: float) -> tuple[RowValues, RowValues]:
-        middle = centre.on(self.relaxation)
-        width = radius * self.relaxation.price_scale
-        return middle - width, middle + width
-
     def solve(self, node: Node, cutoff: float, slack: float | None = None) -> Solved:
         """Price until the node's bound reaches `cutoff`, or is near its LP. The node keeps it."""
         master = self.master
-        relaxation = self.relaxation
         settings = self._settings
         master.forget_columns(settings.most_columns + 2 * master.rows)
         master.hold(node.path)
         master.return_to(node.basis)
-        centre = master.without_idle_branches(self._centre)
-        best = None
-        radius = settings.radius if master.is_mostly_split else settings.radius_unsplit
-        for _ in range(settings.most_rounds):
-            solution = master.solved_in_box(*self._box(centre, radius))
-            multipliers = master.without_idle_branches(master.multipliers(solution))
-            point = dual_point(relaxation, self._subproblems, multipliers)
-            best = point if best is None or point.bound > best.bound else best
-            if best.bound >= cutoff:
-                break
-            least = LEAST_GAP * abs(solution.objective) / 2
-            near = max(
-                (settings.slack if slack is None else slack) * (cutoff - solution.objective), least
-            )
-            is_near = solution.objective - best.value <= near
-            if not is_near:
-                is_near = not master.add_columns_of(
-                    point.responses, solution, near / 100 + LP_DOLLARS
-                )
-            grew = relaxation.price_in_slacks(multipliers)
-            if relaxation.problem.network.has_limits:
-                grew |= relaxation.add_violated_rows(master.activity(solution))
-            if is_near and not grew:
-                if not master.at_edge(solution).any():
-                    break
-                centre = best.multipliers
-                radius *= 4
-        assert best is not None
+        pricer = NodePricer(
+            master,
+            self._subproblems,
+            centre=self._centre,
+            radius=settings.radius if master.is_mostly_split else settings.radius_unsplit,
+            cutoff=cutoff,
+            slack=settings.slack if slack is None else slack,
+        )
+        solution = generate_columns(master, pricer, Effort(settings.budget, self._run)).solution
+        best = pricer.best
         node.basis = master.basis()
         if best.bound > node.bound:
             node.bound = best.bound
@@ -156,8 +134,8 @@ class Nodes:
 
     def separate(self, solved: Solved) -> bool:
         """Cuts hold in every node, wherever they were found."""
-        found = self._knapsacks, self.relaxation, solved.activity, solved.best.multipliers
-        return add_cuts(self.cuts, *found)
+        multipliers = solved.best.multipliers
+        return add_cuts(self.cuts, self._knapsacks, self.relaxation, solved.activity, multipliers)
 
     def settle_root(self, solved: Solved) -> None:
         """Its multipliers are the centre of every box, and the ground of every fixing."""
@@ -217,7 +195,8 @@ class Nodes:
         master = self.master
         master.add_rows_for([branch.on for branch in branches])
         master.hold(node.path)
-        master.set_box(*self._box(self._centre, self._settings.radius))
+        radius = self._settings.radius * self.relaxation.price_scale
+        master.set_box(*Box.around(self._centre.on(self.relaxation), radius))
         if node.basis is None or node.basis.master() is not master:
             master.solve_lp()
             node.basis = master.basis()

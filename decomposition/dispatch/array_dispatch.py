@@ -9,11 +9,10 @@ from ...models.common.arrays import Amounts, Array, BusPrices, Commitment, UnitM
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
-from ..relaxation.by_row import ByRow, Multipliers
+from ..relaxation.by_row import ByRow
 from ..relaxation.lagrangian import Relaxation
-from ..relaxation.merit_order import elastic_penalty
 from .array_lp import ArrayLp
-from .base import Dispatched, DispatchSettings, beyond_tolerance
+from .base import Dispatched, DispatchSettings, Penalty, beyond_tolerance
 from .finishing import Finishing, Nearest
 from .segments import even_edges, zoomed_edges
 
@@ -29,14 +28,12 @@ class ArrayDispatch(Finishing):
         self._edges = even_edges(self._fleet, settings.accuracy)[:, None, :]
         self._lp = ArrayLp(relaxation, run, self._edges)
         self.multipliers = ByRow.nothing()  # those of the last finished dispatch
-        self.penalty = elastic_penalty(relaxation.problem)
-        # An estimate's multipliers stay within `penalty` of these, or else of 0.
-        self.centre: Multipliers | None = None
 
-    def estimate(self, on: Commitment) -> Dispatched | None:
+    def estimate(self, on: Commitment, penalty: Penalty | None = None) -> Dispatched | None:
         self._run.dispatches += 1
         lp = self._lp
-        solve = partial(lp.solve, self.penalty, self.centre)
+        penalty = penalty or self.usual_penalty
+        solve = partial(lp.solve, penalty.per_mw, penalty.centre)
         solution = (
             lp.modes.settle(solve, self._settings.nodes_to_estimate) if lp.commit(on) else None
         )
@@ -45,7 +42,9 @@ class ArrayDispatch(Finishing):
         signal = self._relaxation.signal(lp.multipliers(solution))
         return Dispatched(solution.objective, beyond_tolerance(lp.missed(solution)), signal)
 
-    def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
+    def least_missing(
+        self, on: Commitment, near: Schedule | None, penalty: float
+    ) -> Nearest | None:
         problem = self._relaxation.problem
         lp = self._lp
         windows = None
@@ -58,9 +57,9 @@ class ArrayDispatch(Finishing):
                 lp = ArrayLp(
                     self._relaxation, self._run, zoomed_edges(self._fleet, above, 1), windows
                 )
-        if (solution := self._solve(lp, on, like)) is None:
+        if (solution := self._solve(lp, on, like, penalty)) is None:
             return None
-        lp, solution = self._refined(lp, solution, windows)
+        lp, solution = self._refined(lp, solution, windows, penalty)
         missed_mw = float(lp.missed(solution).sum())
         if not self._is_a_hair(missed_mw):
             return None
@@ -77,7 +76,7 @@ class ArrayDispatch(Finishing):
     def nearest(self, on: Commitment, windows: _Windows = None) -> Schedule | None:
         """The dispatch that misses least, with each output within `windows`. It has no prices."""
         lp = ArrayLp(self._relaxation, self._run, self._edges, windows)
-        solution = self._solve(lp, on, None)
+        solution = self._solve(lp, on, None, self.usual_penalty.per_mw)
         return None if solution is None else self._schedule(lp, solution, None)
 
     def _schedule(
@@ -89,7 +88,7 @@ class ArrayDispatch(Finishing):
         return problem.schedule(lp.on, lp.above(solution), supplied, held, prices)
 
     def _refined(
-        self, lp: ArrayLp, solution: LpSolution, windows: _Windows
+        self, lp: ArrayLp, solution: LpSolution, windows: _Windows, penalty: float
     ) -> tuple[ArrayLp, LpSolution]:
         """Cut the quadratics finer around the output. A stop keeps the dispatch that is at hand."""
         curvature = self._fleet.curvature
@@ -101,17 +100,19 @@ class ArrayDispatch(Finishing):
                     break
                 edges = zoomed_edges(self._fleet, lp.above(solution), radius)
                 finer = ArrayLp(self._relaxation, self._run, edges, windows)
-                if (better := self._solve(finer, lp.on, lp.continuous(solution))) is None:
+                if (better := self._solve(finer, lp.on, lp.continuous(solution), penalty)) is None:
                     break
                 lp = finer
                 solution = better
         return lp, solution
 
-    def _solve(self, lp: ArrayLp, on: Commitment, like: Amounts | None) -> LpSolution | None:
+    def _solve(
+        self, lp: ArrayLp, on: Commitment, like: Amounts | None, penalty: float
+    ) -> LpSolution | None:
         nodes = self._settings.nodes_to_finish
         solution = None
-        for penalty in (self.penalty, 1e3 * self.penalty) if lp.commit(on) else ():
-            solution = lp.modes.settle(partial(lp.solve, penalty), nodes, like is None, like)
+        for per_mw in (penalty, 1e3 * penalty) if lp.commit(on) else ():
+            solution = lp.modes.settle(partial(lp.solve, per_mw), nodes, like is None, like)
             if solution is None or lp.missed(solution).sum() <= FEASIBLE_MW:
                 break
         return solution

@@ -1,11 +1,12 @@
 """What every form of the economic dispatch offers."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ...models.case.schedule import Schedule
 from ...models.common.arrays import Array, Commitment
 from ...models.common.tolerances import CHECKED_MW
+from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Signal
 
 
@@ -20,6 +21,13 @@ class DispatchSettings:
     nodes_to_estimate: int = 8
     nodes_to_finish: int = 200
     splits_scenarios: bool = False  # which pays where each is a large LP
+
+
+class Penalty(NamedTuple):
+    """What a dispatch pays for a missed MW. So its multipliers stay that near to `centre`."""
+
+    per_mw: float
+    centre: Multipliers | None = None  # None stands for 0; only the array dispatch takes another
 
 
 @dataclass(frozen=True)
@@ -41,10 +49,14 @@ def beyond_tolerance(missed_mw: Array) -> float:
 
 
 class Dispatch(Protocol):
-    penalty: float
+    @property
+    def usual_penalty(self) -> Penalty:
+        """The one that holds wherever no other is given."""
 
-    def estimate(self, on: Commitment) -> Dispatched | None:
+    def estimate(self, on: Commitment, penalty: Penalty | None = None) -> Dispatched | None:
         """Dispatch quickly. None where a unit's own limits rule the commitment out."""
 
-    def finish(self, on: Commitment, near: Schedule | None = None) -> Schedule | None:
+    def finish(
+        self, on: Commitment, near: Schedule | None = None, penalty: Penalty | None = None
+    ) -> Schedule | None:
         """Dispatch on the true curves, with prices. None where that is infeasible."""

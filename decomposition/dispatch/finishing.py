@@ -9,7 +9,8 @@ from ...models.common.arrays import Commitment
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.runs.run import Run
 from ..relaxation.lagrangian import Relaxation
-from .base import DispatchSettings
+from ..relaxation.merit_order import elastic_penalty
+from .base import DispatchSettings, Penalty
 
 # Shares of their allowances, by which the coupling rows and the units give way. The least is tried
 # first, and the last leaves a little to the LP's own rounding.
@@ -27,26 +28,32 @@ class Finishing(ABC):
         self._problem = relaxation.problem
         self._run = run
         self._settings = settings
+        self.usual_penalty = Penalty(elastic_penalty(relaxation.problem))
 
     @abstractmethod
-    def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
+    def least_missing(
+        self, on: Commitment, near: Schedule | None, penalty: float
+    ) -> Nearest | None:
         """The cheapest dispatch, or one that misses least. None if that is more than a hair."""
 
     def _is_a_hair(self, missed_mw: float) -> bool:
         return missed_mw <= FEASIBLE_MW or missed_mw <= self._problem.leeway.of_period.sum()
 
-    def finish(self, on: Commitment, near: Schedule | None = None) -> Schedule | None:
+    def finish(
+        self, on: Commitment, near: Schedule | None = None, penalty: Penalty | None = None
+    ) -> Schedule | None:
         """A curve that is not convex keeps to its piece in `near`, and a resource to its mode."""
         self._run.dispatches += 1
         problem = self._problem
-        if (found := self._nearest(on, near)) is None:
+        per_mw = (penalty or self.usual_penalty).per_mw
+        if (found := self.least_missing(on, near, per_mw)) is None:
             return None
         is_exact = found.missed_mw <= FEASIBLE_MW and not problem.is_eased
         if is_exact or check_schedule(problem.case, found.schedule):
             return found.schedule
         for shares in _EASINGS:
             eased = type(self)(Relaxation(problem.eased(*shares)), self._run, self._settings)
-            found = eased._nearest(on, near)
+            found = eased.least_missing(on, near, eased.usual_penalty.per_mw)
             if found and check_schedule(problem.case, found.schedule):
                 return found.schedule
         return None

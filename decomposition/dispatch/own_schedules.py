@@ -20,7 +20,6 @@ class OwnSchedules:
         self._is_served: dict[bytes, bool] = {}
         self._last: tuple[Commitment, Dispatched] | None = None
         self._least_estimate = np.inf
-        self.best: Commitment | None = None
 
     def consider(self, on: Commitment) -> None:
         """Dispatch the commitment, unless it is sure not to be the cheapest."""
@@ -37,12 +36,9 @@ class OwnSchedules:
             return False
         self._last = on, dispatched
         if dispatched.is_feasible and dispatched.value < self._least_estimate:
-            run = self._dual.run
-            cost_before = run.cost
-            if run.offer(self._dispatch.finish(on)) is None:
+            if self._dual.run.offer(self._dispatch.finish(on)) is None:
                 return False
             self._least_estimate = dispatched.value
-            self.best = on if self.best is None or run.cost < cost_before else self.best
         return dispatched.is_feasible
 
     def _has_the_capacity(self, on: Commitment) -> bool:

@@ -18,8 +18,7 @@ from ...models.solvers.highs import LpSolution
 from ...models.solvers.system_program import SystemProgram
 from ..relaxation.constraints import factors_on_activity
 from ..relaxation.lagrangian import Relaxation
-from ..relaxation.merit_order import elastic_penalty
-from .base import Dispatched, DispatchSettings, beyond_tolerance
+from .base import Dispatched, DispatchSettings, Penalty, beyond_tolerance
 from .finishing import Finishing, Nearest
 from .outer_loop import meet_caps
 
@@ -45,13 +44,14 @@ class PyomoDispatch(Finishing):
         modes = program.columns_of(v for at in parts for v in at.regulates.values())
         self._integers_to_estimate = np.setdiff1d(self._users_integers, modes)
         self._constraints = factors_on_activity(problem, relaxation.layout)
-        self.penalty = elastic_penalty(problem)
 
-    def estimate(self, on: Commitment) -> Dispatched | None:
+    def estimate(self, on: Commitment, penalty: Penalty | None = None) -> Dispatched | None:
+        penalty = penalty or self.usual_penalty
+        assert penalty.centre is None, "only the array dispatch takes a centre"
         self._run.dispatches += 1
         if not self._commit(on):
             return None
-        solution = self._solve(self.penalty, self._integers_to_estimate)
+        solution = self._solve(penalty.per_mw, self._integers_to_estimate)
         if solution is None:
             return None
         signal = self._relaxation.signal_at(self._prices(solution))
@@ -61,14 +61,16 @@ class PyomoDispatch(Finishing):
     def _missed(self, solution: LpSolution) -> float:
         return float(solution.values[self._program.slack_columns()].sum())
 
-    def _nearest(self, on: Commitment, near: Schedule | None) -> Nearest | None:
+    def least_missing(
+        self, on: Commitment, near: Schedule | None, penalty: float
+    ) -> Nearest | None:
         if not self._commit(on):
             return None
         if self._outer_loop and self._problem.case.caps and not len(self._users_integers):
-            solution = meet_caps(self._program, self._solve_exactly, self.penalty)
+            solution = meet_caps(self._program, self._solve_exactly, penalty)
         else:
             solution = self._solve_exactly()
-        solution = solution or self._solve_missing_a_hair()
+        solution = solution or self._solve_missing_a_hair(penalty)
         if solution is None:
             return None
         prices = self._prices(solution)
@@ -103,9 +105,9 @@ class PyomoDispatch(Finishing):
                 break
         return solution
 
-    def _solve_missing_a_hair(self) -> LpSolution | None:
+    def _solve_missing_a_hair(self, penalty: float) -> LpSolution | None:
         program = self._program
-        solution = self._solve_exactly(1e3 * self.penalty)
+        solution = self._solve_exactly(1e3 * penalty)
         if solution is None or not self._is_a_hair(self._missed(solution)):
             return None
         # With the slacks held, no penalty shows in a price.

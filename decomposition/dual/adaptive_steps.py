@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.runs.run import relative_gap
+from ...models.runs.budget import Budget, Effort
 from ..relaxation.by_row import ByRow
 from ..relaxation.responses import Responses
 from .function import DualFunction
@@ -17,42 +17,40 @@ from .function import DualFunction
 
 @dataclass(frozen=True)
 class AdaptiveSteps:
-    most_steps: int = 60
+    # The first steps can lose much and then win it back. So what must rise is the mean of the last
+    # `patience` values, and the whole bound is at stake.
+    budget: Budget = Budget(steps=60, share_of_time=0.35, patience=5, least_share=3e-4)
     first_step: float = 0.1  # as a share of the typical price
     growth: float = 1.2  # while a violation agrees with its mean
     shrinkage: float = 0.75
     memory_of_mean: float = 0.7
     memory_of_size: float = 0.8
-    patience: int = 5
-    least_gain: float = 3e-4  # in so many steps, as a share of the bound
-    share_of_time: float = 0.35
 
-    def take(
-        self, dual: DualFunction, most_sweeps: float = np.inf, **labels: str
-    ) -> list[Responses]:
+    def take(self, dual: DualFunction, **labels: str) -> list[Responses]:
         """Returns the last three responses, which lie on both sides of the optimum."""
         relaxation = dual.relaxation
         point = dual.best
-        run = dual.run
+        effort = Effort(self.budget, dual.run)
+        window = self.budget.patience or 1
         first = self.first_step * relaxation.price_scale
         last_step = last_mean = last_square = ByRow.nothing()
         keep = self.memory_of_mean
         responses = [point.responses]
         values = list[float]()
         usual = np.zeros(relaxation.layout.size)
-        for number in range(1, self.most_steps + 1):
+        while not effort.is_spent:
+            number = effort.steps + 1
             continuous = relaxation.best_continuous(point.multipliers)
             activity = relaxation.activity(point.responses, continuous)
             # One answer swings too much to say which limits bind, but their mean does not.
             usual = keep * usual + (1 - keep) * activity
-            if number > self.patience and number % self.patience == 0:
+            if number > window and number % window == 0:
                 relaxation.add_violated_rows(usual / (1 - keep**number))
             step = last_step.on(relaxation, for_new_rows=first)
             mean = last_mean.on(relaxation)
             square = last_square.on(relaxation)
             slope = relaxation.useful(relaxation.violation(activity), point.multipliers)
-            is_over = run.has_used(self.share_of_time) or run.sweeps >= most_sweeps
-            if is_over or not slope.any() or self._has_stalled(values):
+            if not slope.any() or effort.has_stalled(at_stake=abs(dual.best.value)):
                 break
             step *= np.select(
                 [slope * mean > 0, slope * mean < 0], [self.growth, self.shrinkage], 1
@@ -61,17 +59,15 @@ class AdaptiveSteps:
             square = self.memory_of_size * square + (1 - self.memory_of_size) * slope**2
             ahead = (keep * mean + (1 - keep) * slope) / (1 - keep ** (number + 1))
             size = np.sqrt(square / (1 - self.memory_of_size**number)) + 1e-9
-            last_step, last_mean, last_square = map(relaxation.by_row, (step, mean, square))
+            last_step = relaxation.by_row(step)
+            last_mean = relaxation.by_row(mean)
+            last_square = relaxation.by_row(square)
             moved = point.multipliers.on(relaxation) + step * ahead / size
             point = dual(relaxation.projected(moved))
             responses = [*responses[-2:], point.responses]
-            values = [*values, point.value]
-            run.log(**labels)
+            values.append(point.value)
+            effort.count_step()
+            if len(values) >= window:
+                effort.note_progress(float(np.mean(values[-window:])))
+            dual.run.log(**labels)
         return responses
-
-    def _has_stalled(self, values: list[float]) -> bool:
-        """The first steps can lose much and then win it back, so their mean is what must rise."""
-        if len(values) < 2 * self.patience:
-            return False
-        before, lately = np.reshape(values[-2 * self.patience :], (2, -1)).mean(axis=1)
-        return relative_gap(max(before, lately), min(before, lately)) < self.least_gain

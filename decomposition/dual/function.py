@@ -1,5 +1,6 @@
 """The plain dual function: no penalty, no proximal term, and so always a valid lower bound."""
 
+import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -63,6 +64,13 @@ class DualFunction:
             self._last = self._evaluate(multipliers)
             self.best = max(self.best, self._last, key=lambda point: point.value)
         return self._last
+
+    def beside(self, run: Run, subproblems: Subproblems) -> "DualFunction":
+        """A copy to read in another thread, which needs subproblems and a run of its own."""
+        twin = copy.copy(self)
+        twin.run = run
+        twin.subproblems = subproblems
+        return twin
 
     def _evaluate(self, multipliers: Multipliers) -> DualPoint:
         point = dual_point(self.relaxation, self.subproblems, multipliers)

@@ -73,15 +73,6 @@ class Iterate:
         given = np.atleast_1d(np.asarray(values, float))
         return np.pad(given, (0, len(self.violation) - len(given)))
 
-    def _checked(self, proposed: ArrayLike) -> RowValues:
-        multipliers = np.asarray(proposed, float)
-        count = len(self.multipliers)
-        if multipliers.ndim != 1 or len(multipliers) < count or not np.isfinite(multipliers).all():
-            raise InputError(f"a multiplier rule must return {count} finite numbers")
-        if len(multipliers) > count:
-            raise InputError(f"a multiplier rule must return {count} numbers, and no more")
-        return multipliers
-
     @property
     def constraints(self) -> "pd.DataFrame":
         """Each relaxed constraint's kind, name and period, with its multiplier and violation."""
@@ -104,7 +95,8 @@ class Iterate:
         """The Pyomo model that `unit` answered in this pass: eq. 12, with its multipliers.
 
         `model.objective` is `model.unit.cost` plus the terms `energy`, `reserve`, `lines`,
-        `emissions`, `penalty` and `proximal` of each period. It is a copy that is yours to change.
+        `emissions`, `penalty` and `proximal` of each period, and a rule's `own_terms`. It is a
+        copy that is yours to change.
 
         Args:
             unit: The unit's name.

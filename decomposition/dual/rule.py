@@ -1,47 +1,29 @@
 """What a method adds to the iteration: how the units are asked, and how the multipliers move."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.common.arrays import Amounts
-from ...models.runs.faults import users_code
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses
+from ..relaxation.responses import Responses, Terms
 from .function import DualFunction
 from .iterate import Iterate
 
-_MOST_TO_TYPICAL = 1e9  # a multiplier, to the typical price
-
 
 class Rule(ABC):
-    """A rule for the multipliers. Subclass it, and give an instance wherever a method is named.
+    """A method of your own. Subclass it, and give an instance wherever a method is named.
 
     Each run works on a fresh copy, so a rule may keep a memory in its attributes.
 
     Examples:
-        >>> class Normalised(Rule):
+        >>> class Proximal(Rule):
+        ...     def subproblem_terms(self, state):  # 0.1 (P - last P)^2
+        ...         return -0.2 * state.output_mw, 0.1
+        ...
         ...     def step(self, state):
-        ...         longest = abs(state.violation).max()
-        ...         return state.multipliers + 5 / state.number * state.violation / longest
+        ...         return state.multipliers + 0.004 * state.violation
     """
-
-    # Whether every line limit is a row from the start, so that the arrays keep their length.
-    _lists_every_row: ClassVar[bool] = True
-    # A rule that does not use the plain subproblems needs a second sweep for its bound.
-    _sweeps_in_a_step: ClassVar[int] = 1
-
-    def _prepare(self, dual: DualFunction) -> None:
-        """Step 1, for the rule's own memory."""
-        self._dual = dual
-        self._relaxation = dual.relaxation
-
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
-        """Step 2: the units' responses and all other supply. By default, the plain subproblems."""
-        return self._dual(multipliers).responses, self._relaxation.best_continuous(multipliers)
 
     @abstractmethod
     def step(self, state: Iterate) -> ArrayLike:
@@ -51,38 +33,47 @@ class Rule(ABC):
             state: This pass, with its `multipliers`, `violation`, `number` and best figures.
         """
 
-    def _next_multipliers(self, state: Iterate) -> Multipliers:
-        relaxation = state._relaxation
-        if self._is_users():
-            with users_code():
-                stepped = state._checked(self.step(state))
+    def subproblem_terms(self, state: Iterate) -> tuple[ArrayLike, ...] | None:
+        """Step 2 of the next pass: what each unit pays for its output P, besides its priced cost.
+
+        It is called after `step`. The first pass has no such terms. The bound still comes from
+        the plain subproblems, so a pass with terms takes two of `max_sweeps`.
+
+        Args:
+            state: This pass, with the `output_mw` that each unit chose.
+
+        Returns:
+            The factor on P in $/MWh, and the factor on P² in $/MW²h, which is not negative. Each
+            is a number, or a table with a row for each period and a column for each unit. None,
+            the default, leaves the subproblems plain.
+        """
+        return None
+
+
+class PreparedRule(Rule):
+    """A rule as the iteration runs it. Beyond a `Rule`, it sees the whole relaxation."""
+
+    # Whether every line limit is a row from the start, so that the arrays keep their length.
+    lists_every_row = False
+    # A rule that does not use the plain subproblems needs a second sweep for its bound.
+    sweeps_in_a_step = 1
+
+    def prepare(self, dual: DualFunction) -> None:
+        """Step 1, for the rule's own memory."""
+        self._dual = dual
+        self._relaxation = dual.relaxation
+
+    def first_terms(self) -> Terms | None:
+        return None
+
+    def subproblem_terms(self, state: Iterate) -> Terms | None:
+        return None
+
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+        """Step 2: the units' responses, and the amounts of all other supply."""
+        if terms is None:
+            responses = self._dual(multipliers).responses
         else:
-            stepped = np.asarray_chkfinite(self.step(state))
-        # On a row that can only be missed, a multiplier would grow until it overflows.
-        most = _MOST_TO_TYPICAL * relaxation.price_scale
-        return relaxation.projected(stepped.clip(-most, most))
-
-    def _is_users(self) -> bool:
-        return not type(self).step.__module__.startswith("ucgap.")
-
-
-class WithStep(Rule):
-    """Another rule's Step 2, with a function for Step 4."""
-
-    def __init__(self, rule: Rule, step: Callable[[Iterate], ArrayLike]) -> None:
-        self._rule = rule
-        self._step = step
-        vars(self).update(_lists_every_row=False, _sweeps_in_a_step=rule._sweeps_in_a_step)
-
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
-        self._rule._prepare(dual)
-
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
-        return self._rule._respond(multipliers)
-
-    def step(self, state: Iterate) -> ArrayLike:
-        return self._step(state)
-
-    def _is_users(self) -> bool:
-        return True
+            signal = self._relaxation.signal(multipliers)
+            _, responses = self._dual.subproblems.solve(signal, terms)
+        return responses, self._relaxation.best_continuous(multipliers)

@@ -1,1 +1,1 @@
-"""Primal heuristics: from prices or a fractional solution to a schedule."""
+"""Primal heuristics. Each only proposes commitments; the local search makes schedules of them."""

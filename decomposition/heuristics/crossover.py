@@ -4,11 +4,31 @@ Two local optima of a long horizon agree in many hours, and each is the better o
 they part and meet again, either's stretch fits into the other.
 """
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...models.common.arrays import Commitment
 from ..dispatch.base import Dispatch
 from ..dual.function import DualFunction
+from .base import Clues
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """Join the best stretches of the optima that the search has so far."""
+
+    def propose(self, clues: Clues) -> Iterator[Commitment]:
+        if len(clues.optima) > 1:
+            yield joined(clues.dual, clues.dispatch, clues.optima)
+
+
+def joined(dual: DualFunction, dispatch: Dispatch, parents: Sequence[Commitment]) -> Commitment:
+    child = parents[0]
+    for other in parents[1:]:
+        child = crossed(dual, dispatch, child, other)
+    return child
 
 
 def crossed(

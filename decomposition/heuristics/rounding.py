@@ -1,31 +1,31 @@
-"""From the master's convex combination of commitments for each unit, to whole ones."""
+"""Round the master's fractional solution."""
 
-import numpy as np
+from dataclasses import dataclass
 
-from ...models.common.arrays import ByUnit, Commitment, Indices
-from ..master.restricted_master import ConvexCombination
-
-
-def rounded(combination: ConvexCombination, quantile: ByUnit) -> Commitment:
-    """Give each unit the commitment at its `quantile` of the combination, from least on to most."""
-    weight = np.array([weight for weight, _ in combination])
-    order = np.argsort([on.sum(axis=1) for _, on in combination], axis=0, kind="stable")
-    passed = (np.take_along_axis(weight, order, axis=0).cumsum(axis=0) < quantile).sum(axis=0)
-    units = np.arange(len(quantile))
-    chosen = order[passed.clip(max=len(combination) - 1), units]
-    return np.asarray(np.array([on for _, on in combination])[chosen, units])
+from ...models.common.arrays import Commitment
+from ..master.rounding import quantiles, rounded
+from .base import Clues
 
 
-def undecided(combination: ConvexCombination) -> int:
-    """The unit-periods that the combination leaves neither on nor off."""
-    share_on = np.sum([weight[:, None] * on for weight, on in combination], axis=0)
-    return int(((share_on > 1e-6) & (share_on < 1 - 1e-6)).sum())
+@dataclass(frozen=True)
+class Rounding:
+    """Each unit takes the middle one of the commitments that the master mixes for it."""
+
+    def propose(self, clues: Clues) -> list[Commitment]:
+        if clues.generation is None:
+            return []
+        quantile = quantiles(clues.generation.master.group)
+        return [rounded(clues.generation.combination(), quantile)]
 
 
-def quantiles(group: Indices) -> ByUnit:
-    """Spread each group's members evenly over [0, 1], to share its columns out among them."""
-    order = np.argsort(group, kind="stable")
-    size = np.bincount(group)
-    rank = np.empty(len(order))
-    rank[order] = np.arange(len(order)) - (size.cumsum() - size)[group[order]]
-    return np.asarray((rank + 0.5) / size[group])
+@dataclass(frozen=True)
+class RandomRounding:
+    """Each unit takes one of those commitments at random, with its weight as its chance."""
+
+    def propose(self, clues: Clues) -> list[Commitment]:
+        if clues.generation is None:
+            return []
+        group = clues.generation.master.group
+        # Identical units shift together, so that they still share their columns out.
+        shift = clues.chance.random(len(group))[group]
+        return [rounded(clues.generation.combination(), (quantiles(group) + shift) % 1)]

@@ -1,1 +1,1 @@
-"""Local search: it repairs a commitment, improves it, and offers it to the run."""
+"""Local search: repair a commitment and improve it, by moves that the dispatch judges."""

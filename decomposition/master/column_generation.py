@@ -5,16 +5,18 @@ The master's multipliers are kept within a box, or trust region, around the best
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ...models.common.arrays import Activity, Flags
+from ...models.runs.budget import Budget, Effort
 from ...models.runs.run import relative_gap
 from ...models.solvers.highs import LpSolution
 from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
-from ..relaxation.by_row import ByRow
+from ..relaxation.by_row import ByRow, Multipliers
+from ..relaxation.responses import Responses
+from .pricing import Box, Priced, generate_columns
 from .restricted_master import ConvexCombination, RestrictedMaster
 
 
@@ -26,34 +28,50 @@ class BoxStep:
     growth: float = 2.0
     shrinkage: float = 0.7
     steps_at_an_edge: float = np.inf  # after so many, a side grows whatever the others do
-    most_steps: int = 1000
-    share_of_time: float = 0.5
     # As a share of the bound. Dearer columns slow a master more than finding them again does.
     reduced_cost_worth_keeping: float = 1e-3
 
 
-class Goal(NamedTuple):
-    """Work is the master's entries times its coupling rows, summed over the steps.
+def master_budget(work: float, work_before_a_stall: float = np.inf) -> Budget:
+    """Work is the master's entries times its coupling rows, summed over all its steps so far.
 
-    It follows the time taken, but is the same on every machine.
+    A second of it is about 1e8. A stall is three steps that together gain less than the tolerance.
+    """
+    return Budget(
+        steps=1000,
+        work=work,
+        share_of_time=0.5,
+        patience=3,
+        least_share=1.0,
+        work_before_a_stall=work_before_a_stall,
+    )
+
+
+@dataclass(frozen=True)
+class Goal:
+    """How near to the dual optimum to go, and what that may cost.
+
+    The defaults are sharp enough for convex-hull prices, and their work only ends a slow dual.
     """
 
-    tolerance: float  # as a share of the dual optimum
-    work: float
-    work_if_stalled: float = np.inf
+    tolerance: float = 1e-6  # as a share of the dual optimum
+    budget: Budget = master_budget(work=6e9)
+    ends_once_proven: bool = False  # where nobody needs the prices
 
 
 class ColumnGeneration:
+    """It is the `Pricer` of its own master."""
+
     def __init__(self, dual: DualFunction, settings: BoxStep) -> None:
         self.dual = dual
         self._relaxation = dual.relaxation
         self._settings = settings
+        self._goal = Goal(tolerance=0.0)
         self._radius = ByRow.nothing()
         self._side = ByRow.nothing()  # steps on end that each has stood at one edge, with its sign
         self.solution: LpSolution | None = None
         self.steps = 0
-        self._work = 0.0
-        self._tolerance = 0.0
+        self.work = 0.0
         self.distance = np.inf  # how far below the dual optimum the bound may be, as a share of it
         self.ceiling = np.inf  # above which the dual optimum is known not to be
 
@@ -78,73 +96,93 @@ class ColumnGeneration:
         )
         most = settings.reduced_cost_worth_keeping * abs(dual.best.value)
         copy.master = self.master.carried_over(relaxation, kept, most)
-        copy._work = self._work
-        copy._step()
+        generate_columns(copy.master, copy, Effort(Budget(steps=1), dual.run, work=self.work))
         return copy
 
-    def maximise(self, goal: Goal, until_proven: bool = False) -> None:
-        run = self.dual.run
-        settings = self._settings
-        self._tolerance = goal.tolerance
-        values = [-np.inf] * 3 + [self.dual.best.value]
-        while not self.is_solved and self.steps < settings.most_steps and self._work < goal.work:
-            is_over = run.has_used(settings.share_of_time) or (until_proven and run.proven)
-            is_dear = self._work >= goal.work_if_stalled
-            if self.solution and (is_over or (is_dear and self._has_stalled(values))):
-                break
-            self._step()
-            self._work += self.master.entries * len(self.master.coupled_rows)
-            values.append(self.dual.best.value)
-            run.log()
+    def maximise(self, goal: Goal) -> None:
+        """A further call goes on from where the last one ended."""
+        self._goal = goal
+        effort = Effort(goal.budget, self.dual.run, steps=self.steps, work=self.work)
+        if self.solution is not None and (self._has_reached_goal or effort.is_spent):
+            return
+        effort.note_progress(self.dual.best.value)
+        generate_columns(self.master, self, effort)
 
-    def _has_stalled(self, values: list[float]) -> bool:
-        """Three steps together gained less than the tolerance, and the master promises little."""
-        assert self.solution is not None
-        promised = relative_gap(self.solution.objective, values[-1])
-        return max(relative_gap(values[-1], values[-4]), promised / 5) < self._tolerance
+    def take_in_new_rows(self, goal: Goal) -> None:
+        """Maximise again, now that cuts have made the last solution infeasible."""
+        self.distance = np.inf
+        self.maximise(goal)
 
-    def _step(self) -> None:
-        master = self.master
+    @property
+    def _has_reached_goal(self) -> bool:
+        return self.is_solved or (self._goal.ends_once_proven and self.dual.run.proven)
+
+    def box(self) -> Box:
+        relaxation = self._relaxation
+        first_radius = self._settings.first_radius * relaxation.price_scale
+        radius = self._radius.on(relaxation, for_new_rows=first_radius)
+        self._radius = relaxation.by_row(radius)
+        self._boxed_rows = relaxation.serials  # more may join during the step
+        self._centre = self.dual.best
+        return Box.around(self._centre.multipliers.on(relaxation), radius)
+
+    def respond(self, multipliers: Multipliers) -> Responses:
+        self._point = self.dual(multipliers)
+        return self._point.responses
+
+    def least_gain(self, solution: LpSolution) -> float:
+        return 0.0
+
+    def conclude(self, priced: Priced, effort: Effort) -> bool:
+        solution = priced.solution
+        self.solution = solution
+        best = self.dual.best.value
+        promised = relative_gap(solution.objective, best)
+        within_box = promised if priced.new_columns else 0.0
+        at_edge = self.master.at_edge(solution)
+        self._resize_box(solution, at_edge, is_exhausted=within_box <= self._goal.tolerance)
+
+        # Only a master that is clear of the box and breaks no limit bounds the dual from above.
+        self.distance = np.inf if priced.has_grown or at_edge.any() else within_box
+        if np.isfinite(self.distance) and self._can_be_run(solution):
+            self.ceiling = min(self.ceiling, max(solution.objective, best))
+
+        effort.count_step(self._work_of_the_step())
+        effort.note_progress(best)
+        self.steps = effort.steps
+        self.work = effort.work
+        self.dual.run.log()
+        promises_little = promised < 5 * self._goal.tolerance
+        has_stalled = promises_little and effort.has_stalled(self._goal.tolerance * abs(best))
+        return self._has_reached_goal or has_stalled
+
+    def _work_of_the_step(self) -> float:
+        return self.master.entries * len(self.master.coupled_rows)
+
+    def _resize_box(self, solution: LpSolution, at_edge: Flags, is_exhausted: bool) -> None:
+        """Widen the box where it held back a good step, and narrow it after a bad one."""
         relaxation = self._relaxation
         settings = self._settings
-        centre = self.dual.best
-        scale = relaxation.price_scale
-        boxed_rows = relaxation.serials  # more may join during the step
-        middle = centre.multipliers.on(relaxation)
-        radius = self._radius.on(relaxation, for_new_rows=settings.first_radius * scale)
-        before = self._side.on(relaxation)
-
-        # Solve the master, price the subproblems at its multipliers, and add what they find.
-        solution = self.solution = master.solved_in_box(middle - radius, middle + radius)
-        multipliers = master.multipliers(solution)
-        activity = master.activity(solution)
-        at_edge = master.at_edge(solution)
-        side = at_edge * np.sign(multipliers.on(relaxation) - middle)
-        point = self.dual(multipliers)
-        added = master.add_columns_of(point.responses, solution)
-        grew = relaxation.price_in_slacks(multipliers) | relaxation.add_violated_rows(activity)
-
-        # Widen the box where it held back a good step, and narrow it after a bad one.
-        promised = solution.objective - centre.value
-        gained = point.value - centre.value
-        in_box = relative_gap(solution.objective, self.dual.best.value) if added else 0.0
-        growth = settings.growth
+        boxed = len(self._boxed_rows)
+        radius = self._radius.on(relaxation)[:boxed]
+        moved = self._point.multipliers.on(relaxation) - self._centre.multipliers.on(relaxation)
+        side = at_edge * np.sign(moved[:boxed])
+        before = self._side.on(relaxation)[:boxed]
         side += before * (side * before > 0)
+
+        growth = settings.growth
+        promised = solution.objective - self._centre.value
+        gained = self._point.value - self._centre.value
         radius = np.where(np.abs(side) >= settings.steps_at_an_edge, growth * radius, radius)
-        if in_box <= self._tolerance:
+        if is_exhausted:
             radius = np.where(at_edge, growth**2, growth) * radius
         elif gained > 0.1 * promised:
             radius = np.where(at_edge, growth * radius, radius)
         elif gained < 0:
-            radius = np.maximum(settings.shrinkage * radius, settings.least_radius * scale)
-        self._radius = ByRow(boxed_rows, radius)
-        self._side = ByRow(boxed_rows, side)
-        self.steps += 1
-
-        # Only a master that is clear of the box and breaks no limit bounds the dual from above.
-        self.distance = np.inf if grew or at_edge.any() else in_box
-        if np.isfinite(self.distance) and self._can_be_run(solution):
-            self.ceiling = min(self.ceiling, max(solution.objective, self.dual.best.value))
+            least_radius = settings.least_radius * relaxation.price_scale
+            radius = np.maximum(settings.shrinkage * radius, least_radius)
+        self._radius = ByRow(self._boxed_rows, radius)
+        self._side = ByRow(self._boxed_rows, side)
 
     def _can_be_run(self, solution: LpSolution) -> bool:
         """Whether it mixes only real schedules. A relaxed subproblem may give others."""
@@ -168,7 +206,7 @@ class ColumnGeneration:
 
     @property
     def is_solved(self) -> bool:
-        return bool(self.distance <= self._tolerance)
+        return bool(self.distance <= self._goal.tolerance)
 
     def activity(self) -> Activity:
         """That of the master's fractional solution."""

@@ -18,16 +18,37 @@ from ..relaxation.exact_resources import ExactResources
 from ..relaxation.responses import Responses
 from ..subproblem.exact import ExactSubproblems
 from ..subproblem.provision import relaxed_rules
-from .column_generation import BoxStep, ColumnGeneration
+from .column_generation import BoxStep, ColumnGeneration, Goal
 from .restricted_master import RestrictedMaster
 
 # One period of one small MILP takes about as long as so much of a master's work.
 _WORK_OF_A_PERIOD = 2e5
 
+# Unit-periods with a relaxed rule. Past this, a single sweep of their Pyomo blocks takes minutes.
+_MOST_IN_BLOCKS = 10_000
+
 
 def what_is_relaxed(problem: Problem) -> list[str]:
     modes = [] if problem.supply.is_convex else ["a store's modes of operation"]
     return [*relaxed_rules(problem), *modes]
+
+
+def why_not_exact(problem: Problem) -> str | None:
+    relaxed = what_is_relaxed(problem)
+    return f"the fast subproblems leave out {' and '.join(relaxed)}" if relaxed else None
+
+
+def exact_dual(relaxed: ColumnGeneration, settings: BoxStep, goal: Goal) -> ColumnGeneration:
+    """Go on from the relaxed dual's best multipliers, unless that is needless or far too slow."""
+    problem = relaxed.dual.problem
+    in_blocks = max((units.sum() for units in relaxed_rules(problem).values()), default=0)
+    is_too_slow = in_blocks * problem.periods > _MOST_IN_BLOCKS
+    if relaxed.is_exact or is_too_slow or not what_is_relaxed(problem):
+        return relaxed
+    generation = ExactGeneration(ExactDual(relaxed.dual), settings)
+    # Nothing follows, so it may have all the time that is left.
+    generation.maximise(replace(goal, budget=replace(goal.budget, share_of_time=1.0)))
+    return generation
 
 
 class ExactDual(DualFunction):
@@ -49,18 +70,18 @@ class ExactDual(DualFunction):
 
 class ExactGeneration(ColumnGeneration):
     def __init__(self, dual: ExactDual, settings: BoxStep) -> None:
-        super().__init__(dual, replace(settings, share_of_time=1.0))
+        super().__init__(dual, settings)
         self._exact = dual
-        self._work += dual.work
+        self._work_counted = 0.0  # of the MILPs
 
     @cached_property
     def master(self) -> RestrictedMaster:
         return _MasterOfSchedules(self.dual)
 
-    def _step(self) -> None:
-        before = self._exact.work
-        super()._step()
-        self._work += self._exact.work - before
+    def _work_of_the_step(self) -> float:
+        of_milps = self._exact.work - self._work_counted
+        self._work_counted = self._exact.work
+        return super()._work_of_the_step() + of_milps
 
     def _can_be_run(self, solution: LpSolution) -> bool:
         return True
@@ -90,9 +111,11 @@ class _MasterOfSchedules(RestrictedMaster):
         self._known: set[bytes] = set()
         self._add_schedules(relaxation.best_continuous(dual.best.multipliers))
 
-    def add_columns_of(self, responses: Responses, solution: LpSolution | None) -> int:
+    def add_columns_of(
+        self, responses: Responses, solution: LpSolution | None, least_gain: float = 0.0
+    ) -> int:
         assert solution is not None
-        added = super().add_columns_of(responses, solution)
+        added = super().add_columns_of(responses, solution, least_gain)
         return added + self._add_schedules(
             self.relaxation.best_continuous(self.multipliers(solution))
         )

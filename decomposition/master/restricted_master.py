@@ -15,10 +15,10 @@ from ...models.common.tolerances import LP_DOLLARS
 from ...models.runs.run import Run
 from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, LpSolution
 from ..relaxation.activity import Part
-from ..relaxation.coupled_program import CoupledProgram
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import full_load_cost
 from ..relaxation.responses import Responses
+from .pricing import Master
 
 MOST_GROUPS = 1000
 # A fractional solution: pairs of a weight by unit and a commitment.
@@ -35,7 +35,7 @@ class _Batch(NamedTuple):
     cost: Array
 
 
-class RestrictedMaster(CoupledProgram):
+class RestrictedMaster(Master):
     def __init__(
         self, relaxation: Relaxation, first_identical: Indices, base: Responses, run: Run
     ) -> None:
@@ -62,8 +62,9 @@ class RestrictedMaster(CoupledProgram):
         groups = len(self._convexity)
         return self.relaxation.layout.changes(parts, base, self.group, groups)
 
-    def add_columns_of(self, responses: Responses, solution: LpSolution | None) -> int:
-        """Add each group's response, if it would improve on `solution`. Returns how many did."""
+    def add_columns_of(
+        self, responses: Responses, solution: LpSolution | None, least_gain: float = 0.0
+    ) -> int:
         relaxation = self.relaxation
         groups = len(self._convexity)
         activity = self._changes(relaxation.layout.unit_parts(responses))
@@ -72,7 +73,7 @@ class RestrictedMaster(CoupledProgram):
         if solution is not None:
             earned = relaxation.activity_prices(self.multipliers(solution)) @ activity
             gain = earned + solution.duals[self._convexity] - cost
-            is_new &= gain > 1e-9 * abs(solution.objective) / groups + LP_DOLLARS
+            is_new &= gain > least_gain + 1e-9 * abs(solution.objective) / groups + LP_DOLLARS
         new = np.flatnonzero(is_new)
         self._add(new, np.packbits(responses.on, axis=1), activity[:, new], cost[new])
         return len(new)

@@ -4,83 +4,77 @@ A cut is one more coupling row, so the subproblems stay as they are and the boun
 one. The plain dual is left alone, since its multipliers are the convex-hull prices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...models.common.arrays import Activity, Flags
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.cuts.knapsacks import Knapsacks
+from ...models.cuts.rounds import add_cuts_in_rounds
 from ...models.cuts.separation import Fractional, separate
 from ...models.problem.restriction import Cut
+from ...models.runs.budget import Budget, Effort
 from ..relaxation.activity import Label, Row
 from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
-from .column_generation import ColumnGeneration, Goal
+from .column_generation import ColumnGeneration, Goal, master_budget
 
 KIND = "cut"
 
 
 @dataclass(frozen=True)
 class CutRounds:
-    most_rounds: int = 30
-    # Rounds end once the last two together gain less than this share of all the gain so far, or of
-    # the gap that is left to prove.
-    least_share_of_gain: float = 0.02
-    least_share_of_gap: float = 0.03
+    rounds: Budget = Budget(steps=30, patience=2, least_share=0.025)
+    # Of the dual in each round. Its work is that of all rounds in one call of `tighten`.
+    goal: Goal = Goal(tolerance=2e-5, budget=master_budget(work=1.2e10), ends_once_proven=True)
     idle_worth_dropping: int = 100  # a new master takes about as long as three steps
-    goal: Goal = Goal(2e-5, 1.2e10)  # of each round; the work is that of each call of `tighten`
 
 
 class Separation:
     """`generation` maximises the tightened dual, once `tighten` has found any cut."""
 
-    def __init__(self, generation: ColumnGeneration, settings: CutRounds) -> None:
+    def __init__(self, generation: ColumnGeneration) -> None:
         self.generation = generation
         self._run = generation.dual.run
-        self._settings = settings
         self.cuts: list[Cut] = []
         self.rounds = 0
-        self._work = 0.0
-        self._is_spent = False
+        self._most_work = 0.0
+        self._has_run_out = False
 
-    def tighten(self) -> None:
+    def tighten(self, settings: CutRounds) -> None:
         """A further call goes on, unless the last ran out of cuts."""
-        if self._is_spent:
+        if self._has_run_out:
             return
         run = self._run
-        settings = self._settings
-        knapsacks = Knapsacks(self.generation.dual.problem)
-        bounds = [run.bound]
-        self._work = self._work + settings.goal.work
-        goal = Goal(min(settings.goal.tolerance, max(run.target_gap / 10, 1e-6)), self._work)
+        self._most_work += settings.goal.budget.work
+        self._settings = settings
+        self._knapsacks = Knapsacks(self.generation.dual.problem)
+        first_bound = run.bound
         self.generation = self.generation.with_rows(~self._idle())
-        while len(bounds) <= settings.most_rounds and not run.proven:
-            generation = self.generation
-            dual = self.generation.dual
-            activity = generation.activity()
-            multipliers = dual.best.multipliers
-            if not add_cuts(self.cuts, knapsacks, dual.relaxation, activity, multipliers):
-                self._is_spent = generation.is_solved
-                break
-            generation.distance = np.inf
-            generation.maximise(goal, until_proven=True)
-            bounds = [*bounds, run.bound]
-            self.rounds += 1
-            if self._has_stalled(bounds) or not generation.is_solved:
-                break
-            if (idle := self._idle()).sum() >= settings.idle_worth_dropping:
-                self.generation = generation.with_rows(~idle)
+        has_no_cut_left = add_cuts_in_rounds(self, first_bound, Effort(settings.rounds, run))
+        self._has_run_out = has_no_cut_left and self.generation.is_solved
 
-    def _has_stalled(self, bounds: list[float]) -> bool:
-        run = self._run
-        settings = self._settings
-        gain = bounds[-1] - bounds[0]
-        left = run.cost - run.target_gap * abs(run.cost) - run.bound if run.schedule else 0
-        least = max(
-            settings.least_share_of_gain * gain, settings.least_share_of_gap * min(left, gain)
+    def separate(self) -> bool:
+        idle = self._idle()
+        if idle.sum() >= self._settings.idle_worth_dropping:
+            self.generation = self.generation.with_rows(~idle)
+        dual = self.generation.dual
+        activity = self.generation.activity()
+        return add_cuts(
+            self.cuts, self._knapsacks, dual.relaxation, activity, dual.best.multipliers
         )
-        return len(bounds) > 2 and bounds[-1] - bounds[-3] <= least
+
+    def solve_again(self) -> float | None:
+        goal = self._settings.goal
+        tolerance = min(goal.tolerance, max(self._run.target_gap / 10, 1e-6))
+        budget = replace(goal.budget, work=self._most_work)
+        self.generation.take_in_new_rows(replace(goal, tolerance=tolerance, budget=budget))
+        self.rounds += 1
+        return self._run.bound if self.generation.is_solved else None
+
+    def left_to_prove(self) -> float:
+        return np.inf  # a cheaper schedule may come yet, so the gap says little here
 
     def _idle(self) -> Flags:
         dual = self.generation.dual

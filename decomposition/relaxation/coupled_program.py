@@ -1,7 +1,7 @@
 """An LP on the relaxation's rows: the common ground of the dual's master and the dispatch."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -113,7 +113,7 @@ class CoupledProgram(Program):
             supply.row_lower - at_lower, supply.row_upper - at_lower, matrix
         )
 
-    def counterparts_in(self, other: "CoupledProgram", kept: Flags) -> tuple[Indices, Indices]:
+    def counterparts_in(self, other: Self, kept: Flags) -> tuple[Indices, Indices]:
         """For each column and row, its number in `other`, whose `kept` rows this has; or −1."""
         self._add_missing_rows()
         self._add_missing_continuous()

@@ -112,6 +112,11 @@ class Relaxation:
         copy.tied = tied
         return copy
 
+    @property
+    def has_unlisted_rows(self) -> bool:
+        """Whether any row may still be waiting for an activity to break it."""
+        return bool(self.problem.network.has_limits or not self.constraints.is_listed.all())
+
     def add_violated_rows(self, activity: Activity) -> bool:
         return self.append(row for kind in self.couplings for row in kind.violated_rows(activity))
 
@@ -187,7 +192,7 @@ class Relaxation:
             reserve=prices[layout.reserve],
             product=product,
             weight=weight,
-            proximal_weight=np.zeros(len(energy)),
+            proximal_weight=np.zeros(energy.shape),
             on=on,
             start=start,
             stop=stop,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Signal(NamedTuple):
     reserve: ByPeriod
     product: Array  # by unit, reserve product and period
     weight: Array  # by curve and period: the probability on the cost, and ν on each cap's rate
-    proximal_weight: ByUnit  # 1/ε: the weight of half its squared output
+    proximal_weight: Array  # by unit and period: 1/ε, the weight of half the squared output
     # What a unit is paid for being on in a period, for starting in it and for stopping in it.
     on: Array
     start: Array
@@ -40,8 +40,9 @@ class Signal(NamedTuple):
 
     def is_alike(self, other: Indices) -> Flags:
         """Whether each unit hears just what unit `other[i]` does."""
-        is_alike = self.proximal_weight == self.proximal_weight[other]
-        for prices in (self.energy, self.on, self.start, self.stop, self.product, self.rate):
+        is_alike = np.ones(len(other), bool)
+        switches = (self.on, self.start, self.stop)
+        for prices in (self.energy, self.proximal_weight, self.product, self.rate, *switches):
             is_alike &= (prices == prices[other]).reshape(len(other), -1).all(axis=1)
         return np.asarray(is_alike)
 
@@ -59,17 +60,32 @@ class Augmentation(NamedTuple):
         probability = signal.weight[0]
         premium = np.outer(self.one_over_epsilon, probability) * self.last_output
         energy = signal.energy - self.c * probability * self.surplus + premium
-        return signal._replace(energy=energy, proximal_weight=self.one_over_epsilon)
+        weight = np.outer(self.one_over_epsilon, np.ones(len(probability)))
+        return signal._replace(energy=energy, proximal_weight=weight)
+
+
+class OwnTerms(NamedTuple):
+    """What a user's rule adds to a unit's priced cost in each period: linear P + quadratic P²."""
+
+    linear: Array  # by unit and period
+    quadratic: Array
+
+    def added_to(self, signal: Signal) -> Signal:
+        energy = signal.energy - signal.weight[0] * self.linear
+        return signal._replace(energy=energy, proximal_weight=2 * self.quadratic)
+
+
+Terms: TypeAlias = Augmentation | OwnTerms
 
 
 class Question(NamedTuple):
     """All that goes into the objective of a subproblem."""
 
     signal: Signal
-    augmentation: Augmentation | None = None
+    terms: Terms | None = None
 
     def as_prices(self) -> Signal:
-        return self.augmentation.added_to(self.signal) if self.augmentation else self.signal
+        return self.terms.added_to(self.signal) if self.terms else self.signal
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from ...models.common.arrays import Amounts
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses
+from ..relaxation.responses import Responses, Terms
 from .departures import Augmented, Departures
 
 _IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=1.17, scales_steps=True)
@@ -25,12 +25,11 @@ class Admm(Augmented):
     longest_step: float = 100.0
     most_turns: int = 32  # past so many units, several answer at once: some quality for time
 
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         self._chance = np.random.default_rng(0)
 
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
-        self._grow_penalty()
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
         count = len(self._last.on)
         for units in np.array_split(self._chance.permutation(count), min(count, self.most_turns)):
             # For one unit, the penalty's linear part plus a proximal term of c is the penalty.

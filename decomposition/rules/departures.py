@@ -10,7 +10,7 @@ from ...models.common.tolerances import LP_MW
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..relaxation.by_row import ByRow, Multipliers
-from ..relaxation.responses import Question, Responses
+from ..relaxation.responses import Question, Responses, Terms
 from .open_choices import AUTHORS_PENALTY
 from .published import Published
 
@@ -58,12 +58,12 @@ class Augmented(Published):
     stiffness_in_a_group: float = 1.2
     stiffness_of_others: float = 3.0  # the other supply moves last, and more stiffly
 
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         if not self.c:
             self._c = self.departures.first_penalty * self._relaxation.natural_step
         self._first_c = self._c
-        self._number = 0
+        self._number = 1  # of the pass that is under way
         self._lengths = ByRow.nothing()
         self._size = dual.problem.fleet.capacity + 1e-9
         by_size = np.argsort(-self._size, kind="stable")
@@ -72,11 +72,16 @@ class Augmented(Published):
         count = min(wanted, affordable, self.departures.most_groups, len(by_size))
         self._groups = [np.sort(by_size[k::count]) for k in range(count)]
 
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
+    def subproblem_terms(self, state: Iterate) -> Terms | None:
+        self._grow_penalty(state.number)
+        self._number = state.number + 1
+        return super().subproblem_terms(state)
+
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
         """Gauss-Seidel. All units at once need a stiff proximal term, which also blocks starts."""
-        self._grow_penalty()
         if self.departures.most_groups == 1 or self.epsilon:
-            return super()._respond(multipliers)
+            return super().respond(multipliers, terms)
+        # Each group gets terms of its own, from the latest outputs.
         first = self._number % len(self._groups)
         for units in self._groups[first:] + self._groups[:first]:
             # 1/ε falls with a unit's size, so that large and small move as readily.
@@ -95,11 +100,10 @@ class Augmented(Published):
         others.move(self._penalised(multipliers), one_over_epsilon)
         return others.amounts
 
-    def _grow_penalty(self) -> None:
-        power = self._number * (1 + self._number / self.departures.quickening)
+    def _grow_penalty(self, passes: int) -> None:
+        power = passes * (1 + passes / self.departures.quickening)
         logarithm = min(power * math.log(self.departures.growth), math.log(_MOST_GROWTH))
         self._c = self._first_c * math.exp(logarithm)
-        self._number += 1
 
     def step(self, state: Iterate) -> RowValues:
         relaxation = self._relaxation

@@ -23,8 +23,8 @@ class Level(Surrogate):
     first_level: float = 0.2  # above the first dual value, as a share of the cost
     zeta: float = 0.45  # the share of the longest safe step that is taken
 
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         self._level = dual.best.value + self.first_level * dual.relaxation.cost_scale
         self._path: list[Multipliers] = [self._multipliers]
         self._highest = -np.inf  # of the surrogate dual values along that path

@@ -19,35 +19,43 @@ import numpy as np
 from ...models.common.arrays import Amounts, Array, RowValues, UnitMw
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
-from ..dual.rule import Rule
+from ..dual.rule import PreparedRule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Augmentation, Responses
+from ..relaxation.responses import Augmentation, Responses, Terms
 from .open_choices import STIFFNESS, OtherSupply, scaled_penalty
 
 
 @dataclass
-class Published(Rule):
+class Published(PreparedRule):
     c: float | None = None  # in $/MW²h; by default the authors', scaled to the case
     epsilon: float | None = None  # in MW²h/$; by default 1 / (stiffness × c N)
     sign: int = 1  # of the penalty; −1 is as printed
     stiffness: float = STIFFNESS
 
-    _lists_every_row = False
-    _sweeps_in_a_step = 2
+    sweeps_in_a_step = 2
 
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         self._c = (self.c or scaled_penalty(dual.relaxation)) * dual.problem.hours
         self._last = dual.best.responses  # Iᵏ and Pᵏ
         self._others = OtherSupply(dual)  # such as wind and stores, which the paper lacks
 
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
+    def first_terms(self) -> Terms | None:
+        """Pᵏ is at first the plain answer to the first multipliers."""
+        return self._terms_of_eq_12()
+
+    def subproblem_terms(self, state: Iterate) -> Terms | None:
+        return self._terms_of_eq_12()
+
+    def _terms_of_eq_12(self) -> Augmentation:
+        sizes = self._dual.problem.fleet.capacity + 1e-9
+        return self._augmentation(self._one_over_epsilon(sizes))
+
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
         """Step 2: eq. 12 for each unit, subject to eqs. 4-6."""
         signal = self._relaxation.signal(multipliers)  # λ, μ, γ and ν, as each unit sees them
-        sizes = self._dual.problem.fleet.capacity + 1e-9
-        augmentation = self._augmentation(self._one_over_epsilon(sizes))
         self._others.move(self._penalised(multipliers), self._one_over_epsilon(self._others.size))
-        _, self._last = self._dual.subproblems.solve(signal, augmentation)
+        _, self._last = self._dual.subproblems.solve(signal, terms)
         return self._last, self._others.amounts
 
     def step(self, state: Iterate) -> RowValues:

@@ -7,18 +7,16 @@ import numpy as np
 from ...models.common.arrays import RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
-from ..dual.rule import Rule
+from ..dual.rule import PreparedRule
 from ..relaxation.by_row import ByRow
 
 
 @dataclass
-class Classical(Rule):
+class Classical(PreparedRule):
     """Steps that shrink as 1 / k. A longer half-life travels further, and ends less settled."""
 
     first_step: float = 1.0  # 1 doubles the price where the whole peak demand is missed
     half_life: float = 10
-
-    _lists_every_row = False
 
     def step(self, state: Iterate) -> RowValues:
         size = self.first_step * self._relaxation.natural_step / (1 + state.number / self.half_life)
@@ -27,7 +25,7 @@ class Classical(Rule):
 
 
 @dataclass
-class Polyak(Rule):
+class Polyak(PreparedRule):
     """Steps of length (target − dual value) / |subgradient|².
 
     B. T. Polyak, "Minimization of unsmooth functionals" (1969), takes the dual optimum as the
@@ -39,10 +37,8 @@ class Polyak(Rule):
     growth: float = 1.2
     shrinkage: float = 0.91
 
-    _lists_every_row = False
-
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         self._best = dual.best.value
         self._distance = self.first_distance * dual.relaxation.cost_scale
 
@@ -55,7 +51,7 @@ class Polyak(Rule):
 
 
 @dataclass
-class Volume(Rule):
+class Volume(PreparedRule):
     """Steps from the best multipliers, along a running average of the subgradients.
 
     F. Barahona and R. Anbil, "The volume algorithm: producing primal solutions with a subgradient
@@ -70,10 +66,8 @@ class Volume(Rule):
     red: float = 0.92
     most_weight: float = 0.3  # α: the share of the newest subgradient in the average
 
-    _lists_every_row = False
-
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         self._rise = self.first_rise
         self._centre = dual.best.multipliers
         self._best = -np.inf

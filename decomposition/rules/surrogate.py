@@ -13,23 +13,22 @@ import numpy as np
 from ...models.common.arrays import Amounts, RowValues, Violations
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
-from ..dual.rule import Rule
+from ..dual.rule import PreparedRule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Question, Responses
+from ..relaxation.responses import Question, Responses, Terms
 
 
 @dataclass
-class Surrogate(Rule):
+class Surrogate(PreparedRule):
     most_groups: int = 6  # more give smoother directions, and take longer for each sweep
     m: float = 23.0  # M and r say how slowly the steps shrink
     r: float = 0.074
     first_length: float = 0.13  # as a share of the typical price
 
-    _lists_every_row = False
-    _sweeps_in_a_step = 2
+    sweeps_in_a_step = 2
 
-    def _prepare(self, dual: DualFunction) -> None:
-        super()._prepare(dual)
+    def prepare(self, dual: DualFunction) -> None:
+        super().prepare(dual)
         units = np.arange(len(dual.problem.fleet))
         count = self.most_groups
         self._groups = [units[k::count] for k in range(min(count, len(units)))]
@@ -38,7 +37,7 @@ class Surrogate(Rule):
         self._last = dual.best.responses
         self._length = self.first_length * dual.relaxation.price_scale * dual.problem.periods**0.5
 
-    def _respond(self, multipliers: Multipliers) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
         relaxation = self._relaxation
         self._multipliers = multipliers
         for group in self._groups:

@@ -1,1 +1,1 @@
-"""The stages that harness/methods.py puts together."""
+"""The stages that solving/methods.py lists. Each takes the shared state, and returns a report."""

@@ -1,41 +1,70 @@
-"""The stages of `branch`: cuts at the root, a schedule from there, and the tree."""
+"""The stages of branch and price: cuts at the root, a schedule from there, and the tree."""
 
-from ...models.common.display import counted, money
-from ..branching.tree import Tree
-from .parts import Parts
-from .recovery import Recovery
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
-
-def branch_and_price(recovery: Recovery) -> Tree:
-    parts = recovery.parts
-    separation = recovery.separation
-    run = parts.dual.run
-    details = parts.account.details
-    dual = separation.generation.dual
-    cuts = list(separation.cuts)
-    tree = Tree(dual, cuts, parts.dispatch, recovery.descend, parts.settings.branching)
-    try:
-        run.until_proven({"root cuts": tree.tighten_root})
-        details["bound_with_cuts"] = run.bound
-        run.until_proven({"root rounding": tree.round_root, "branching": tree.search})
-    finally:
-        details["nodes"] = tree.nodes
-        details["leaves"] = tree.leaves
-        details["fixed_commitments"] = tree.fixed
-        run.notes.append(
-            f"The tree has {tree.leaves:,} {'leaf' if tree.leaves == 1 else 'leaves'}, after "
-            f"{counted(len(tree.cuts), 'cut')} and {counted(tree.fixed, 'fixing')} by reduced cost."
-        )
-    return tree
+from ..branching.tree import Tree, TreeSettings
+from ..local_search.descent import Descent
+from .base import Stage
+from .state import Report, State
 
 
-def explain_open_tree(tree: Tree, parts: Parts) -> None:
-    run = parts.dual.run
-    if not run.proven and tree.nodes >= parts.settings.branching.most_nodes:
-        run.notes.append(f"The search ended at its limit of {tree.nodes:,} nodes.")
-    elif not run.proven:
-        run.notes.append(
-            f"The search ended at a leaf whose commitment is whole, yet whose bound is only "
-            f"{money(tree.unsettled_bound)}. No branch can close that: it comes from a subproblem "
-            "that is relaxed, such as a store's, or from rounding error. The method milp can."
-        )
+@dataclass(frozen=True)
+class TreeReport(Report):
+    root_bound: float  # the run's, once the root's cuts were in
+    nodes: int
+    leaves: int
+    cuts: int
+    fixings: int
+    is_spent: bool  # whether its budget ended it
+    unsettled_bound: float  # the least of leaves that are whole, yet could not be closed
+
+
+@dataclass(frozen=True)
+class RootCuts(Stage):
+    """Plant the tree on the tightest dual so far, and tighten its root."""
+
+    settings: TreeSettings = TreeSettings()
+    descent: Descent = Descent()  # for each rounding in the tree
+    name: str = "root cuts"
+
+    def work(self, state: State) -> TreeReport:
+        dual = state.generation.dual
+        descend = partial(state.improver.descend, guide=dual, settings=self.descent)
+        cuts = list(state.separation.cuts)
+        state.tree = Tree(dual, cuts, state.dispatch, descend, self.settings)
+        return _reported(state, Tree.tighten_root)
+
+
+@dataclass(frozen=True)
+class RootRounding(Stage):
+    name: str = "root rounding"
+
+    def work(self, state: State) -> TreeReport:
+        return _reported(state, Tree.round_root)
+
+
+@dataclass(frozen=True)
+class Branching(Stage):
+    name: str = "branching"
+
+    def work(self, state: State) -> TreeReport:
+        return _reported(state, Tree.search)
+
+
+def _reported(state: State, work: Callable[[Tree], None]) -> TreeReport:
+    tree = state.tree
+    assert tree is not None, "RootCuts comes first"
+    with state.run.outlasting_a_stop():
+        work(tree)
+    earlier = state.reports_of(TreeReport)
+    return TreeReport(
+        root_bound=earlier[0].root_bound if earlier else state.run.bound,
+        nodes=tree.node_count,
+        leaves=tree.leaf_count,
+        cuts=len(tree.cuts),
+        fixings=tree.fixing_count,
+        is_spent=tree.is_spent,
+        unsettled_bound=tree.unsettled_bound,
+    )

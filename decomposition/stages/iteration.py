@@ -1,150 +1,180 @@
-"""The stages `iteration` and `priority list`: a method by itself, with nothing repaired."""
+"""The stage `iteration`: a rule by itself, with nothing repaired."""
 
 import copy
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...models.common.arrays import Commitment
-from ...models.common.display import counted, money
+from ...models.runs.budget import Budget, Effort
+from ...models.runs.run import finite
 from ..dispatch.array_dispatch import ArrayDispatch
 from ..dispatch.own_schedules import OwnSchedules
 from ..dispatch.scenarios import ScenarioDispatch
-from ..dual.iterate import Iterate
-from ..dual.iteration import iterations
-from ..dual.rule import Rule, WithStep
-from ..rules.open_choices import MOST_STEPS
+from ..dual.adaptive_steps import AdaptiveSteps
+from ..dual.function import DualFunction
+from ..dual.iteration import Pass, iterations
+from ..dual.rule import Rule
+from ..dual.users_rules import Step, prepared
 from ..rules.published import Published
-from .parts import Parts
+from .base import Stage
+from .state import Report, State
 
-_SHARE_OF_TIME = 0.3  # of a time limit, where later stages need the rest
 _MOST_ROWS_LISTED = 20_000
+_TIME_BEFORE_LATER_STAGES = Budget(share_of_time=0.3)
 
 
-def steps_of(rule: Rule, parts: Parts, own: OwnSchedules | None) -> Iterator[Iterate]:
-    """Each pass, once its commitment has had its chance to be the own schedule."""
-    dual = parts.dual
-    settings = parts.settings
-    problem = parts.dual.problem
-    # A large fleet's priority list is far from its prices, so Step 1 first brings them closer.
-    if not (settings.is_small or settings.start_multipliers):
-        settings.box_step.warm_start.take(dual, settings.stopping.most_sweeps / 2, stage="start")
-        dual.run.notes.append(
-            f"Step 1 took {counted(round(dual.run.sweeps) - 1, 'adaptive step')} from the priority "
-            f"list's prices, which alone prove {money(dual.best.value)}."
-        )
-    stepping = WithStep(rule, settings.own_step) if settings.own_step else rule
-    if (
-        stepping._lists_every_row
-        and problem.network.limit_count * problem.periods <= _MOST_ROWS_LISTED
-    ):
-        dual.relaxation.add_limits()
-    start = dual.best.multipliers
-    stopping = settings.stopping
-    if own is None:
-        yield from iterations(stepping, dual, start, lambda _: True, stopping)
-        return
-    if type(rule) is Published and not settings.has_set_steps:
-        stopping = replace(stopping, most_steps_without_a_schedule=MOST_STEPS)
-    yield from iterations(stepping, dual, start, own.can_be_served, stopping, own.consider)
+@dataclass(frozen=True)
+class WarmStart:
+    steps: int
+    bound: float  # that they prove by themselves
 
 
-def iterate(rule: Rule, parts: Parts) -> list[Commitment]:
-    """Returns commitments to polish: any own schedule, the last, and the one that missed least."""
-    account = parts.account
-    run = parts.dual.run
-    details = parts.account.details
-    rule = copy.deepcopy(rule)
-    own = parts.own_schedules()
-    least_cost = np.inf
-    last = [parts.dual.best.responses.on]
-    closest = (np.inf, parts.dual.best.responses.on)
-    details["converged"] = False
-    details["own_step"] = None
-    try:
-        for state in steps_of(rule, parts, own):
-            account.iterations = state.number
-            details["converged"] = state.converged
-            if run.cost < least_cost:
-                least_cost = run.cost
-                details["own_step"] = state.number
-            if isinstance(rule, Published):
-                details["last_penalty"] = rule.present_c
-                details.setdefault("first_penalty", details["last_penalty"])
-            last = [state._responses.on]
-            closest = (
-                (state.worst_violation, last[0]) if state.worst_violation < closest[0] else closest
-            )
-            _log(parts, state)
-            if run.has_used(_SHARE_OF_TIME) and (parts.settings.polish or own.best is None):
-                run.notes.append("The iteration was cut short to leave time for a schedule.")
-                break
-    finally:
-        _report(parts)
-        if type(rule) is Published and account.iterations:
-            _report_choices(rule, parts)
-    return [*([] if own.best is None else [own.best]), *last, closest[1]]
-
-
-def commit_by_priority(parts: Parts) -> list[Commitment]:
-    """Returns commitments to polish. The first is the list's own."""
-    run = parts.dual.run
-    commitments = list(parts.settings.starts.by_priority_list(parts.dual))
-    if not parts.own_schedules().can_be_served(commitments[0]):
-        run.notes.append("It has no own cost: the dispatch cannot serve the list's commitment.")
-    parts.account.iterations = 1
-    run.log()
-    return commitments
-
-
-def _log(parts: Parts, state: Iterate) -> None:
-    dual = parts.dual
-    bus_prices = dual.relaxation.bus_prices(dual.relaxation.by_row(state.multipliers))
-    prices = dual.problem.per_mwh(bus_prices.mean(axis=0))
-    dual.run.log(
-        violation=max(state.worst_violation, 0.0),
-        dual_value=state.dual_value,
-        energy_price=prices.round(6).tolist(),
-        **(_for_the_player(state) if parts.settings.is_small else {}),
-    )
-
-
-def _for_the_player(state: Iterate) -> dict[str, object]:
-    relaxation = state._relaxation
-    is_balance = [row.label.kind == "balance" for row in relaxation.rows]
-    balance = state.violation[is_balance].reshape(-1, relaxation.problem.periods)
-    return {
-        "short_mw": balance.sum(axis=0).round(1).tolist(),
-        "on": np.packbits(state._responses.on).tobytes().hex(),
-    }
-
-
-def _report(parts: Parts) -> None:
-    run = parts.dual.run
-    details = parts.account.details
-    details["bound_after_iteration"] = run.bound
-    ending = "converged" if details["converged"] else "did not converge"
-    run.notes.append(f"The iteration {ending} in {counted(parts.account.iterations, 'step')}.")
-    if not details["converged"] and run.sweeps + 2 > parts.settings.stopping.most_sweeps:
-        run.notes.append(f"It ended at max_sweeps, after {counted(round(run.sweeps), 'sweep')}.")
-    if run.schedule is None:
-        run.notes.append("It has no own cost: the dispatch can serve none of its commitments.")
-    else:
-        details["cost_before_repair"] = details["cost_after_repair"] = run.cost
-        details["cost_after_improvement"] = run.cost
-        details["repair_moves"] = 0
-        run.notes.append(f"Its own schedule is that of step {details['own_step'] or 1}.")
-
-
-def _report_choices(rule: Published, parts: Parts) -> None:
+@dataclass(frozen=True)
+class PapersChoices:
     """What the paper leaves open, and who solved its two kinds of problem."""
-    settings = parts.settings
-    parts.account.details["epsilon"] = rule.present_epsilon
-    solver = "as a Pyomo model" if settings.in_pyomo else "by the dynamic program"
-    is_in_arrays = isinstance(parts.dispatch, ArrayDispatch | ScenarioDispatch)
-    lp = "its fast form, in arrays" if is_in_arrays else "the paper's LP, in Pyomo"
-    parts.dual.run.notes.append(
-        f"It ran with c = {rule.present_c:.3g} $/MW²h and ε = {rule.present_epsilon:.3g} MW²h/$. "
-        f"Each unit's eq. 12 was solved {solver}, and the dispatch by {lp}."
-    )
+
+    epsilon: float
+    subproblems_in_pyomo: bool
+    dispatch_in_pyomo: bool
+
+
+@dataclass(frozen=True)
+class IterationReport(Report):
+    steps: int
+    converged: bool
+    own_step: int | None  # the step that gave the own schedule
+    own_cost: float | None
+    own_bound: float
+    was_cut_short: bool  # to leave time for later stages
+    sweeps_at_its_limit: float | None  # if that limit ended it
+    warm_start: WarmStart | None
+    penalties: tuple[float, float] | None  # the first c and the last
+    papers_choices: PapersChoices | None
+
+
+@dataclass
+class _Course:
+    """What is kept of the passes as they go by."""
+
+    last: Commitment
+    closest: Commitment  # the one that missed least
+    least_violation: float = np.inf
+    steps: int = 0
+    converged: bool = False
+    least_cost: float = np.inf
+    own_step: int | None = None
+    penalties: list[float] = field(default_factory=list)
+    warm_start: WarmStart | None = None
+    was_cut_short: bool = False
+
+    def add(self, latest: Pass, rule: Rule) -> None:
+        state = latest.state
+        self.steps = state.number
+        self.converged = state.converged
+        self.last = latest.on
+        if state.worst_violation < self.least_violation:
+            self.least_violation = state.worst_violation
+            self.closest = latest.on
+        if state.best_cost < self.least_cost:
+            self.least_cost = state.best_cost
+            self.own_step = state.number
+        if isinstance(rule, Published):
+            self.penalties.append(rule.present_c)
+
+
+@dataclass(frozen=True)
+class Iteration(Stage):
+    rule: Rule
+    own_step: Step | None = None  # a function in place of the rule's Step 4
+    tolerance: float = 5e-3  # of each constraint's size
+    budget: Budget = Budget(steps=200)  # its sweeps count from the start of the run
+    warm_start: AdaptiveSteps | None = None  # for Step 1, where a priority list is too far off
+    screens: bool = False  # whether prices spare a commitment its dispatch, which pays if large
+    logs_commitments: bool = True  # for the report's player
+    is_polished: bool = True  # whether later stages need time even after an own schedule
+    name: str = "iteration"
+
+    def passes(self, state: State, dispatches: bool = True) -> Iterator[Pass]:
+        """To step through. Without `dispatches`, Step 3 looks at the violations alone."""
+        self._start_warm(state.dual)
+        yield from self._passes(copy.deepcopy(self.rule), state, dispatches)
+
+    def work(self, state: State) -> IterationReport:
+        run = state.run
+        rule = copy.deepcopy(self.rule)
+        first_answer = state.dual.best.responses.on
+        course = _Course(last=first_answer, closest=first_answer)
+        time = Effort(_TIME_BEFORE_LATER_STAGES, run)
+        with run.outlasting_a_stop():
+            course.warm_start = self._start_warm(state.dual)
+            for latest in self._passes(rule, state, dispatches=True):
+                course.add(latest, rule)
+                self._log(state.dual, latest)
+                if time.is_spent and (self.is_polished or run.schedule is None):
+                    course.was_cut_short = True
+                    break
+        state.near_misses = [course.last, course.closest]
+        return self._report(course, rule, state)
+
+    def _start_warm(self, dual: DualFunction) -> WarmStart | None:
+        if self.warm_start is None:
+            return None
+        half = replace(self.warm_start.budget, sweeps=self.budget.sweeps / 2 - dual.run.sweeps)
+        replace(self.warm_start, budget=half).take(dual, stage="start")
+        return WarmStart(steps=round(dual.run.sweeps) - 1, bound=dual.best.value)
+
+    def _passes(self, rule: Rule, state: State, dispatches: bool) -> Iterator[Pass]:
+        dual = state.dual
+        stepping = prepared(rule, self.own_step)
+        rows = state.problem.network.limit_count * state.problem.periods
+        if stepping.lists_every_row and rows <= _MOST_ROWS_LISTED:
+            dual.relaxation.add_limits()
+        start = dual.best.multipliers
+        effort = Effort(self.budget, state.run, earlier_sweeps=state.run.sweeps)
+        if not dispatches:
+            return iterations(stepping, dual, start, self.tolerance, effort)
+        own = OwnSchedules(dual, state.dispatch, self.screens)
+        return iterations(
+            stepping, dual, start, self.tolerance, effort, own.can_be_served, own.consider
+        )
+
+    def _log(self, dual: DualFunction, latest: Pass) -> None:
+        state = latest.state
+        relaxation = dual.relaxation
+        bus_prices = relaxation.bus_prices(relaxation.by_row(state.multipliers))
+        record = {
+            "violation": max(state.worst_violation, 0.0),
+            "dual_value": state.dual_value,
+            "energy_price": dual.problem.per_mwh(bus_prices.mean(axis=0)).round(6).tolist(),
+        }
+        if self.logs_commitments:
+            is_balance = [row.label.kind == "balance" for row in relaxation.rows]
+            balance = state.violation[is_balance].reshape(-1, dual.problem.periods)
+            record["short_mw"] = balance.sum(axis=0).round(1).tolist()
+            record["on"] = np.packbits(latest.on).tobytes().hex()
+        dual.run.log(**record)
+
+    def _report(self, course: _Course, rule: Rule, state: State) -> IterationReport:
+        run = state.run
+        is_out_of_sweeps = not course.converged and run.sweeps + 2 > self.budget.sweeps
+        choices = None
+        if type(rule) is Published and course.steps:
+            choices = PapersChoices(
+                epsilon=rule.present_epsilon,
+                subproblems_in_pyomo=state.setup.in_pyomo,
+                dispatch_in_pyomo=not isinstance(state.dispatch, ArrayDispatch | ScenarioDispatch),
+            )
+        return IterationReport(
+            steps=course.steps,
+            converged=course.converged,
+            own_step=course.own_step,
+            own_cost=finite(run.cost),
+            own_bound=run.bound,
+            was_cut_short=course.was_cut_short,
+            sweeps_at_its_limit=run.sweeps if is_out_of_sweeps else None,
+            warm_start=course.warm_start,
+            penalties=(course.penalties[0], course.penalties[-1]) if course.penalties else None,
+            papers_choices=choices,
+        )

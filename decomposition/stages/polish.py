@@ -1,122 +1,105 @@
-"""The stages `bound`, `repair` and `improvement`, which polish what a method gave by itself."""
+"""The searches that follow an iteration or a priority list, and the one that follows a stop."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from ...models.common.arrays import Commitment
-from ...models.common.display import counted, money
-from ..dispatch.array_dispatch import ArrayDispatch
-from ..heuristics.rounding import quantiles, rounded
-from ..local_search.descent import LocalSearch
-from ..master.column_generation import ColumnGeneration
-from .parts import Parts
-from .recovery import report_dual
-from .settings import Polish
+from ...models.runs.budget import Budget
+from ..heuristics.base import Heuristic
+from ..heuristics.spare_units import SpareUnits
+from ..local_search.descent import REPAIR_ONLY, Descent
+from .search import Search
+from .state import Report, State
 
 
-def raise_bound(parts: Parts, polish: Polish) -> Commitment:
-    """Returns the rounding of the master's solution, as a start for the search."""
-    run = parts.dual.run
-    generation = ColumnGeneration(parts.dual, parts.settings.box_step)
-    own_bound = run.bound
-    generation.maximise(polish.goal)
-    run.notes.append(
-        f"Polishing: cutting planes raised the bound by {money(run.bound - own_bound)}."
+@dataclass(frozen=True)
+class Origin:
+    """How the best schedule came about."""
+
+    missed_mw: float  # by its start
+    repair_moves: int
+    cost_after_repair: float | None
+    improvement_moves: int
+    cost: float
+
+
+def origin_of_the_best(state: State) -> Origin | None:
+    best = state.improver.best
+    if best is None:
+        return None
+    with state.run.grace():
+        cost_after_repair = state.improver.exact_cost(best.on)
+    return Origin(
+        missed_mw=best.search.first_missed_mw,
+        repair_moves=best.moves,
+        cost_after_repair=cost_after_repair,
+        improvement_moves=best.search.moves - best.moves,
+        cost=state.run.cost,
     )
-    report_dual(generation, parts.account)
-    return rounded(generation.combination(), quantiles(generation.master.group))
 
 
-class Descents:
-    """Local searches from each of `starts` in turn, for as long as that is worth it."""
+@dataclass(frozen=True)
+class RepairReport(Report):
+    origin: Origin
 
-    def __init__(self, parts: Parts, starts: list[Commitment]) -> None:
-        self._parts = parts
-        self._run = parts.dual.run
-        self._details = parts.account.details
-        self._cost_before = self._run.cost
-        self._trials = 0
-        self._repaired = self._repair_each(self._starts(starts))
-        self._best: LocalSearch | None = None
-        known = self._details.get("cost_before_repair")
-        self._details["cost_before_repair"] = self._details["cost_after_repair"] = known
-        self._details["cost_after_improvement"] = known
 
-    def repair(self) -> None:
-        """Get a first schedule."""
-        if self._first() and self._best:
-            self._cost_before = self._run.cost
-            self._record(self._best)
-            self._run.log()
-            self._run.notes.append(
-                f"A commitment that missed {self._best.first_missed_mw:,.1f} MW in all was "
-                f"repaired in {counted(self._best.repair_moves, 'move')}, to cost "
-                f"{money(self._run.cost)}."
-            )
+@dataclass(frozen=True, kw_only=True)
+class Repair(Search):
+    """Get a first schedule, and leave it as it is."""
 
-    def improve(self) -> None:
-        """Descend from the first schedule, then from other starts: the wider the gap, the more."""
-        run = self._run
-        search = self._first()
-        try:
-            while search is not None:
-                before = search.trials
-                search.improve(run.target_gap, gives_way=False)  # no later stage would go on
-                self._trials += search.trials - before
-                if self._best is None or search.present.value <= self._best.present.value:
-                    self._best = search if search.offer() == run.cost else self._best
-                    run.log()
-                search = None if run.proven else next(self._repaired, None)
-        finally:
-            if self._best is not None:
-                with run.grace():
-                    self._record(self._best)
-                saved = money(self._cost_before - run.cost)
-                run.notes.append(f"Polishing: a local search lowered the cost by {saved}.")
+    name: str = "repair"
+    descent: Descent = REPAIR_ONLY
+    budget: Budget = Budget(work=4 * REPAIR_ONLY.repair.steps)
 
-    def _first(self) -> LocalSearch | None:
-        self._best = self._best or next((s for s in self._repaired if s.offer() is not None), None)
-        return self._best
+    def is_needed(self, state: State) -> bool:
+        return state.run.schedule is None
 
-    def _starts(self, given: list[Commitment]) -> Iterator[Commitment]:
-        dual, dispatch, settings, _ = self._parts
-        yield given[0]
-        can_continue = settings.is_small and self._run.schedule is not None
-        if can_continue and isinstance(dispatch, ArrayDispatch) and self._allowance() > 0:
-            self._trials = -1  # this start is tried whatever the first one used
-            yield settings.starts.by_penalty_continuation(dual, dispatch, settings.search, given[1])
-        # The units' plain answer to the best multipliers is an early start too.
-        yield from (*given[1:2], dual.best.responses.on, *given[2:])
-        yield from settings.starts.by_perturbation(dual, given[0])
+    def is_done(self, state: State) -> bool:
+        return state.run.schedule is not None
 
-    def _repair_each(self, starts: Iterable[Commitment]) -> Iterator[LocalSearch]:
-        seen: set[bytes] = set()
-        for on in starts:
-            if seen and self._trials >= self._allowance():
-                return
-            self._trials += 1
-            if on.tobytes() not in seen and (search := self._parts.search_from(on)):
-                seen.add(on.tobytes())
-                is_repaired = search.repair()
-                self._trials += search.trials
-                if is_repaired:
-                    yield search
+    def work(self, state: State) -> RepairReport | None:
+        self.search(state)
+        origin = origin_of_the_best(state)
+        return RepairReport(origin) if origin else None
 
-    def _allowance(self) -> float:
-        gap = self._run.gap
-        search = self._parts.settings.search
-        polish = self._parts.settings.polish
-        if self._run.schedule is None or polish is None:
-            return 4 * search.repair_trials
-        most = search.trials * (2 if gap > polish.wide_gap else 1)
-        return min(polish.trials_per_percent * 100 * (gap - polish.gap_worth_a_restart), most)
 
-    def _record(self, search: LocalSearch) -> None:
-        """How the best schedule came about."""
-        details = self._details
-        repairs = search.repair_moves
-        details["cost_after_repair"] = repaired_cost = search.exact_cost(search.repaired)
-        details["cost_before_repair"] = None if repairs else repaired_cost
-        details["missed_mw_before_repair"] = search.first_missed_mw
-        details["repair_moves"] = repairs
-        details["improvement_moves"] = search.moves - repairs
-        details["cost_after_improvement"] = self._run.cost
+@dataclass(frozen=True)
+class ImprovementReport(Report):
+    origin: Origin | None  # None if no descent matched the schedule that the stage began with
+    saved: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Improvement(Search):
+    name: str = "improvement"
+    gap_to_settle_for: float = 2e-3
+
+    def is_needed(self, state: State) -> bool:
+        return state.run.schedule is not None
+
+    def work(self, state: State) -> ImprovementReport:
+        cost_before = state.run.cost
+        with state.run.outlasting_a_stop():
+            self.search(state)
+        return ImprovementReport(origin_of_the_best(state), saved=cost_before - state.run.cost)
+
+
+@dataclass(frozen=True)
+class FallbackReport(Report):
+    """Spare units gave the run its only schedule."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fallback(Search):
+    """It has the few seconds that a run is allowed after a stop."""
+
+    name: str = "fallback"
+    heuristics: Sequence[Heuristic] = (SpareUnits(),)
+    descent: Descent = replace(REPAIR_ONLY, repair=Budget(steps=100))
+
+    def is_needed(self, state: State) -> bool:
+        return state.has_dual and state.run.schedule is None
+
+    def work(self, state: State) -> FallbackReport | None:
+        with state.run.grace(less_any_overrun=True), state.run.outlasting_a_stop():
+            self.search(state)
+        return FallbackReport() if state.run.schedule else None

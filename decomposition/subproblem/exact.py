@@ -14,7 +14,7 @@ from ...models.common.tolerances import LP_MW
 from ...models.problem.output_range import output_range
 from ...models.problem.problem import Problem
 from ...models.runs.run import Run
-from ..relaxation.responses import Augmentation, Question, Responses, Signal, reach_lost_to_ramps
+from ..relaxation.responses import Question, Responses, Signal, Terms, reach_lost_to_ramps
 from .subproblems import Subproblems
 
 if TYPE_CHECKING:
@@ -34,20 +34,18 @@ class ExactSubproblems(Subproblems):
 
         return PyomoUnit(self._problem, unit, self._run)
 
-    def solve(
-        self, signal: Signal, augmentation: Augmentation | None = None
-    ) -> tuple[ByUnit, Responses]:
-        values, relaxed = super().solve(signal, augmentation)
+    def solve(self, signal: Signal, terms: Terms | None = None) -> tuple[ByUnit, Responses]:
+        values, relaxed = super().solve(signal, terms)
         on = relaxed.on.copy()
         above = relaxed.above.copy()
         held = relaxed.held.copy()
-        solved_as = self._solved_as(Question(signal, augmentation).as_prices())
+        solved_as = self._solved_as(Question(signal, terms).as_prices())
         is_open = breaks_a_rule(self._problem, relaxed)
         is_open[list(self.constrained)] = False  # their blocks have answered already
         for unit in np.unique(solved_as[is_open]).tolist():
             block = self._block(unit)
             alike = solved_as == unit
-            values[alike], on[alike], above[alike] = block.solve(signal, augmentation)
+            values[alike], on[alike], above[alike] = block.solve(signal, terms)
             held[alike] = block.held
             self.blocks_solved += 1
         return values, Responses.of(self._problem, on, above, held, range(len(on)))

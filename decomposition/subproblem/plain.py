@@ -96,7 +96,7 @@ class PlainProgram:
         p_min = limits["p_min"]
         reserve = signal.reserve * limits["holds_reserve"]
         ramped = reserve * limits["reserve_is_ramped"]
-        proximal = np.outer(signal.proximal_weight, signal.weight[0])
+        proximal = signal.proximal_weight * signal.weight[0]
         price = signal.energy - signal.weight[0] * each["energy_cost"]
         bend = proximal / 2
         slopes = proximal * p_min - price + reserve

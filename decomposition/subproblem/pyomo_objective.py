@@ -16,9 +16,10 @@ from ...models.blocks.provision import provision
 from ...models.blocks.unit import build_unit, cell
 from ...models.common.arrays import Array
 from ...models.problem.problem import Problem
-from ..relaxation.responses import Augmentation, Signal
+from ..relaxation.responses import Augmentation, OwnTerms, Signal, Terms
 
-_TERMS = ("energy", "reserve", "lines", "emissions", "penalty", "proximal", "beyond_the_paper")
+_OF_THE_PAPER = ("energy", "reserve", "lines", "emissions", "penalty", "proximal")
+_TERMS = (*_OF_THE_PAPER, "own_terms", "beyond_the_paper")
 
 
 def subproblem_model(problem: Problem, unit: int) -> Any:
@@ -60,6 +61,8 @@ def _add_parameters(model: Any) -> None:
     model.surplus = _parameter(periods, doc="All last outputs, less the demand")
     model.one_over_epsilon = _parameter(doc="The weight of the proximal term")
     model.P_last = _parameter(periods, doc="This unit's last output")
+    model.own_linear = _parameter(periods, doc="From the subproblem_terms of a user's rule")
+    model.own_quadratic = _parameter(periods, doc="Likewise")
 
 
 def _add_the_papers_terms(model: Any, problem: Problem) -> None:
@@ -76,6 +79,8 @@ def _add_the_papers_terms(model: Any, problem: Problem) -> None:
         model.emissions[t] = sum(model.nu[k, t] * block.amount[k, period] for k in model.caps)
         model.penalty[t] = probability * model.c * output * model.surplus[t]
         model.proximal[t] = probability * model.one_over_epsilon / 2 * moved**2
+        own = model.own_linear[t] * output + model.own_quadratic[t] * output**2
+        model.own_terms[t] = probability * own
 
 
 def _add_other_terms(model: Any, problem: Problem, unit: int) -> None:
@@ -111,7 +116,7 @@ def _other_prices(problem: Problem, unit: int, signal: Signal) -> list[Array]:
 
 
 def set_parameters(
-    model: Any, problem: Problem, unit: int, signal: Signal, augmentation: Augmentation | None
+    model: Any, problem: Problem, unit: int, signal: Signal, terms: Terms | None
 ) -> None:
     at_reference = signal.at_reference[problem.network.island[problem.unit_bus[unit]]]
     # Eq. 3 counts the output too, so the price of energy at the reference bus is λ + μ.
@@ -119,18 +124,21 @@ def set_parameters(
     _store(model.mu, signal.reserve)
     _store(model.gamma_k, at_reference - signal.energy[unit])
     _store(model.nu, signal.weight[1:])
-    if augmentation:
-        model.c.set_value(float(augmentation.c))
-        model.one_over_epsilon.set_value(float(augmentation.one_over_epsilon[unit]))
-        _store(model.surplus, augmentation.surplus[unit])
-        _store(model.P_last, augmentation.last_output[unit])
+    if isinstance(terms, Augmentation):
+        model.c.set_value(float(terms.c))
+        model.one_over_epsilon.set_value(float(terms.one_over_epsilon[unit]))
+        _store(model.surplus, terms.surplus[unit])
+        _store(model.P_last, terms.last_output[unit])
     else:
         model.c.set_value(0.0)
         model.one_over_epsilon.set_value(0.0)
+    nothing = np.zeros(problem.periods)
+    _store(model.own_linear, terms.linear[unit] if isinstance(terms, OwnTerms) else nothing)
+    _store(model.own_quadratic, terms.quadratic[unit] if isinstance(terms, OwnTerms) else nothing)
     if not problem.case.constraints and signal.on[unit].any():
         raise ValueError("eq. 12 has no term for the price of a cut or a branch")
     if len(model.others):
-        prices = augmentation.added_to(signal) if augmentation else signal
+        prices = terms.added_to(signal) if terms else signal
         _store(model.other_price, np.array(_other_prices(problem, unit, prices)))
 
 

@@ -18,7 +18,7 @@ from ...models.problem.problem import Problem
 from ...models.runs.run import Run
 from ...models.solvers.pyomo_program import PyomoProgram
 from ...models.solvers.system_program import provision_columns
-from ..relaxation.responses import Augmentation, Signal
+from ..relaxation.responses import Signal, Terms
 from .pyomo_objective import set_parameters, subproblem_model
 
 # Tangents are added until none lies further below the squared share of the span than this.
@@ -61,10 +61,10 @@ class PyomoUnit:
         """The objective multiplied out, with each factor still an expression in the parameters."""
         return generate_standard_repn(self.model.objective.expr, compute_values=False)
 
-    def costs_of_objective(self, signal: Signal, augmentation: Augmentation | None) -> Array:
+    def costs_of_objective(self, signal: Signal, terms: Terms | None) -> Array:
         """The model's objective as a cost for each column. Its constant changes no answer."""
         program = self._program
-        set_parameters(self.model, self._problem, self._unit, signal, augmentation)
+        set_parameters(self.model, self._problem, self._unit, signal, terms)
         terms = self._terms
         costs = np.zeros(program.columns)
         costs[program.columns_of(terms.linear_vars)] = [value(own) for own in terms.linear_coefs]
@@ -92,16 +92,16 @@ class PyomoUnit:
         return costs, float(prices @ self._constants)
 
     def solve(
-        self, signal: Signal, augmentation: Augmentation | None = None
+        self, signal: Signal, terms: Terms | None = None
     ) -> tuple[float, Commitment, ByPeriod]:
         """A tight lower bound on the least priced cost, and a response that attains it.
 
-        With an augmentation, that value leaves out the objective's constant.
+        With further terms, that value leaves out the objective's constant.
         """
         program = self._program
         span = float(self._limits["span"])
-        if augmentation:
-            costs = self.costs_of_objective(signal, augmentation)
+        if terms:
+            costs = self.costs_of_objective(signal, terms)
             constant = 0.0
         else:
             costs, constant = self.costs_at_prices(signal)

@@ -12,7 +12,7 @@ from ...models.common.errors import Refused
 from ...models.problem.identical import first_identical
 from ...models.problem.problem import Problem
 from ...models.runs.run import Infeasible, Run
-from ..relaxation.responses import Augmentation, Question, Responses, Signal
+from ..relaxation.responses import Question, Responses, Signal, Terms
 from .plain import PlainProgram, is_plain
 from .provision import best_provision, relaxed_rules
 
@@ -48,11 +48,9 @@ class Subproblems:
         fixed = replace(self._problem, fleet=replace(self._problem.fleet, status=status))
         return Subproblems(fixed, self._run, self._all_in_pyomo)
 
-    def solve(
-        self, signal: Signal, augmentation: Augmentation | None = None
-    ) -> tuple[ByUnit, Responses]:
+    def solve(self, signal: Signal, terms: Terms | None = None) -> tuple[ByUnit, Responses]:
         """Each unit's least priced cost, and its response. Identical units are solved once."""
-        question = Question(signal, augmentation)
+        question = Question(signal, terms)
         prices = question.as_prices()
         units = np.arange(len(self.first_identical))
         solved_as = self._solved_as(prices)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ...decomposition.dual.rule import Rule
 from ...formats.results.load import opened
 from ...models.common.errors import InputError, shown
-from ...models.runs.options import METHODS, Options, method_named
+from ...models.runs.options import METHODS, Options, described, method_named
 from ...models.runs.result import Result
 from .user_code import UserFile
 
@@ -51,12 +51,22 @@ def entries_of(
     for entry in entries:
         label = entry.label
         count = 1
-        if entry.method and distinct.get(label, entry._replace(method=None))[:3] == entry[:3]:
+        if label in distinct and _is_named_twice(entry, distinct[label]):
             continue
         while label in distinct:
-            label = f"{entry.label} ({(count := count + 1)})"
+            count += 1
+            label = f"{entry.label} ({count})"
         distinct[label] = entry._replace(label=label)
     return list(distinct.values())
+
+
+def _is_named_twice(entry: Entry, earlier: Entry) -> bool:
+    if entry.method is None or entry.method != earlier.method:
+        return False
+    try:
+        return entry.options == earlier.options
+    except ValueError:  # tables and arrays cannot say whether they are equal
+        return False
 
 
 def is_rule(item: object) -> bool:
@@ -85,10 +95,12 @@ def _entry(item: Any, folder: Path) -> Entry:
 
 def _variant(method: str, options: Mapping[str, Any]) -> Entry:
     Options.of(options)
-    said = ", ".join(
-        f"{name}={getattr(value, '__name__', value)}" for name, value in options.items()
-    )
+    said = ", ".join(f"{name}={_in_a_label(name, value)}" for name, value in options.items())
     return Entry(f"{method}({said})" if said else method, method_named(method), options)
+
+
+def _in_a_label(name: str, value: Any) -> Any:
+    return described(value) if name == "start_from" else getattr(value, "__name__", value)
 
 
 def _from_text(text: str, folder: Path) -> Entry:

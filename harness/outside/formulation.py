@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from ...models.case.case import Case
 from ...models.common.display import money
 from ...models.runs.options import Options
-from ...models.runs.result import Result, ResultData
+from ...models.runs.result import Result, ResultData, changed
 from ...models.runs.run import Run, Stopped
 from ...models.solvers.highs import PROVING, MipSolution, scheduler_released
 from ...models.solvers.pyomo_program import PyomoProgram
@@ -45,4 +45,4 @@ def solve_formulation(case: Case, model: Any, label: str, options: Options) -> R
     if math.isfinite(search.bound):
         result.details["claimed_bound"] = search.bound
         result.notes.append("Its bounds hold for its own model, and are not verified for the case.")
-    return result._with(stopped_by=None if search.finished else "time_limit")
+    return changed(result, stopped_by=None if search.finished else "time_limit")

@@ -13,7 +13,7 @@ from ...models.common.display import money
 from ...models.common.errors import InputError, Refused
 from ...models.common.tolerances import LEAST_GAP, is_above
 from ...models.runs.options import Options
-from ...models.runs.result import Result, ResultData
+from ...models.runs.result import Result, ResultData, changed
 from ...models.runs.run import relative_gap
 from ...models.verifier import Verification, verify
 from ...solving.given.evaluate import judge
@@ -38,7 +38,7 @@ def _run_ours(
         return Result(ResultData(method=label, status="no_schedule", notes=list(refusal.faults)))
     if label == result.method:
         return result
-    return result._with(method=label, details=result.details | {"method": result.method})
+    return changed(result, method=label, details=result.details | {"method": result.method})
 
 
 def _called(case: Case, function: Any, arguments: Mapping[str, Any], options: Options) -> Any:
@@ -50,8 +50,9 @@ def _called(case: Case, function: Any, arguments: Mapping[str, Any], options: Op
         return function(case, **arguments)
     from .pyomo_model import pyomo_model
 
-    changed = function(model := pyomo_model(case, options, line_limits=True), **arguments)
-    return model if changed is None else changed
+    model = pyomo_model(case, options, line_limits=True)
+    returned = function(model, **arguments)
+    return model if returned is None else returned
 
 
 def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress | None) -> Result:
@@ -77,7 +78,7 @@ def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress 
             from .formulation import solve_formulation
 
             result = solve_formulation(case, given, entry.label, options)
-            return result._with(seconds=time.perf_counter() - began, iterations=None)
+            return changed(result, seconds=time.perf_counter() - began, iterations=None)
         source = opened(given)
         result = judge(case, source, entry.label).result
     except KeyboardInterrupt:
@@ -96,7 +97,7 @@ def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress 
                 seconds=time.perf_counter() - began,
             )
         )
-    result = result._with(seconds=seconds, iterations=None)
+    result = changed(result, seconds=seconds, iterations=None)
     if seconds and options.time_limit and seconds > options.time_limit:
         result.notes.append(f"It ran past the time limit of {options.time_limit:g} s.")
     return _with_claims(case, result, source, options) if isinstance(source, Result) else result
@@ -145,4 +146,4 @@ def _with_claims(case: Case, result: Result, source: Result, options: Options) -
         gap = fields["gap"] = relative_gap(cost, bound) if cost else None
         if gap is not None and gap <= max(options.gap, LEAST_GAP):
             fields |= {"status": "optimal", "options": {"gap": options.gap}}
-    return result._with(**fields)
+    return changed(result, **fields)

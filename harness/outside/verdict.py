@@ -8,7 +8,7 @@ from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.checker import Check
 from ...models.runs.checking import ShareDone, check_result, has_dispatch
-from ...models.runs.result import Result
+from ...models.runs.result import Result, changed, data_of
 
 
 class Verdict(NamedTuple):
@@ -31,7 +31,7 @@ def verdict_on(
     result, check, rounding = judge(case, source, label)
     if isinstance(source, Result) and (source.proof is not None or source.lower_bound is not None):
         stated = {"proof", "lower_bound", "bound_solver"}
-        claims = result._with(**source._data.model_dump(include=stated))
+        claims = changed(result, **data_of(source).model_dump(include=stated))
         check = replace(check_result(case, claims, label, progress), rounded=check.rounded)
     notes = [note for note in result.notes if not note.startswith("The schedule fails")]
     return Verdict(check, [*notes, *check.bound_notes], rounding)

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ...models.case.case import Case
 from ...models.common.arrays import Array
 from ...models.common.errors import InputError
-from ...models.runs.result import Result
+from ...models.runs.result import Result, data_of
 from .fonts import drawable
 
 SIZE = (6.4, 3.8)
@@ -95,7 +95,7 @@ def over_time(ax: Axes, values: Any) -> tuple[Array, Array]:
 
 def likeliest(result: Result) -> tuple[str | None, Result]:
     """The scenario that a figure shows, if there are any, and its result."""
-    weights = {name: own["probability"] for name, own in (result._data.scenarios or {}).items()}
+    weights = {name: own["probability"] for name, own in (data_of(result).scenarios or {}).items()}
     name = max(weights, key=weights.__getitem__, default=None)
     return name, result if name is None else result.scenarios[name]
 

@@ -6,7 +6,7 @@ from ...formats.tables.sheet import Grid
 from ...models.case.case import Case
 from ...models.checker.report import COST_PARTS
 from ...models.common.display import money
-from ...models.runs.result import Result
+from ...models.runs.result import Result, data_of
 
 
 def cost_parts(results: Sequence[Result]) -> Grid:
@@ -32,7 +32,7 @@ def stages(results: Sequence[Result]) -> Grid:
             f"{s.dispatches:,}",
         ]
         for r in results
-        for s in r._data.stages
+        for s in data_of(r).stages
     ]
     header = [
         "method",

@@ -19,7 +19,7 @@ from ...formats.tables.sheet import Grid
 from ...models.case.case import Case
 from ...models.common.display import money
 from ...models.common.errors import InputError
-from ...models.runs.result import Result
+from ...models.runs.result import Result, data_of
 from ...models.runs.result_conversion import versions
 from ..plots import convergence, flexibility, network, schedules, studies
 from ..plots.style import certain
@@ -111,7 +111,7 @@ def _players(case: Case, results: Sequence[Result]) -> Iterator[tuple[str, int, 
                     f"prove {money(record['dual_value'])} $."
                 ),
             }
-            for record in result._data.history or ()
+            for record in data_of(result).history or ()
             if record.get("on")
         ]
         if len(steps) > 1:

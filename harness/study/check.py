@@ -15,7 +15,7 @@ from ...models.case.case import Case
 from ...models.checker import Check
 from ...models.common.errors import InputError
 from ...models.runs.checking import ShareDone, check_result
-from ...models.runs.result import Result
+from ...models.runs.result import Result, changed
 from ..tables.contradictions import Answer, Contradiction, contradictions_among
 from .store import case_path
 
@@ -70,7 +70,7 @@ def _answer(folder: Path, run: CheckedRun) -> Answer:
         stated = ("stated cost", "stated lower bound")
         is_schedule = all(found.constraint in stated for found in run.check.violations)
         cost = run.check.cost if is_schedule else None
-    return Answer(result.method, result._with(cost=cost), run.key)
+    return Answer(result.method, changed(result, cost=cost), run.key)
 
 
 def _outcome(path: Path) -> Any:

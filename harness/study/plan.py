@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import inspect
 import json
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -24,8 +25,10 @@ from ...models.builtin.generated import perturbed
 from ...models.case.case import Case
 from ...models.case.fields import Flag, Frozen, NonNegative, Number, Positive, Text, Whole
 from ...models.common.errors import InputError, suggestion
-from ...models.runs.options import ANY_RULE, Count, Options
+from ...models.runs.options import ANY_RULE, Count, Options, described
 from ...models.runs.result import Result
+from ...solving.choices import start_multipliers
+from ...solving.given.start import portable
 from ..outside.entries import Entry, entries_of, is_rule
 from ..outside.user_code import UserFile, digest_of_imports, pickled
 from .sets import members
@@ -104,7 +107,7 @@ def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
         for name, values in plan.options.items():
             for value in values:
                 Options.of({name: value})
-                if callable(value) or name == "unit_constraints":
+                if _needs_a_function(name, value):
                     raise InputError(
                         f"option {name}: a function cannot be sent to a study's workers"
                     )
@@ -113,6 +116,11 @@ def read_plan(source: str | Path | Mapping[str, Any]) -> tuple[Plan, Path]:
     except InputError as error:
         raise InputError(*(f"{label}, {fault}" for fault in error.faults)) from None
     return plan, base
+
+
+def _needs_a_function(option: str, value: Any) -> bool:
+    """In the worker. One that gives the start multipliers is called before the run is sent."""
+    return option == "unit_constraints" or (callable(value) and option != "start_multipliers")
 
 
 def _fault(label: str, detail: Mapping[str, Any]) -> str:
@@ -210,17 +218,31 @@ def timeout_of(plan: Plan, time_limit: float | None) -> float:
     return plan.timeout or (2 * time_limit + 120 if time_limit else _DEFAULT_TIMEOUT)
 
 
-def _job(case_hash: str, text: str, entry: Entry, swept: Mapping[str, Any], plan: Plan) -> Job:
-    given = {**swept, **entry.options}
+def _as_data(given: Mapping[str, Any], case: Case, base: Path, label: str) -> dict[str, Any]:
+    """The options with each start written out, so that a worker needs no file and no function."""
+    if any(_needs_a_function(name, value) for name, value in given.items() if value is not None):
+        raise InputError(f"study, {label}: a function cannot be an option in a study")
+    data = dict(given)
+    if callable(data.get("start_multipliers")):
+        data["start_multipliers"] = start_multipliers(Options.of(given), case) or None
+    if (start := data.pop("start_from", None)) is not None:
+        source = base / start if isinstance(start, str | os.PathLike) else start
+        data["start_from"] = portable(case, source, f"study, {label}, option start_from")
+    return data
+
+
+def _job(case_hash: str, text: str, entry: Entry, given: Mapping[str, Any], plan: Plan) -> Job:
     method = entry.method or entry.label
-    if any(map(callable, given.values())):
-        raise InputError(f"study, {entry.label}: a function cannot be an option in a study")
-    options = Options.of({"threads": 1} | given)
+    options = Options.of({"threads": 1, **given})
     iterates = _iterates(entry.outside)
     # Options that a method ignores are no part of the key, so it runs only once.
     record = options.to_record(ANY_RULE if iterates else method)
-    used = sent = {k: v for k, v in record.items() if k in given or k == "threads"}
-    outside = imports = None
+    used = {k: v for k, v in record.items() if k in given or k == "threads"}
+    if "start_from" in given:
+        used["start_from"] = given["start_from"]
+    sent = used
+    outside = None
+    imports = None
     if entry.method is None:
         outside = base64.b64encode(pickled(entry.outside)).decode()
         imports = digest_of_imports(entry.outside)
@@ -231,6 +253,15 @@ def _job(case_hash: str, text: str, entry: Entry, swept: Mapping[str, Any], plan
     key = hashlib.sha256(json.dumps([case_hash, identity, used], sort_keys=True).encode())
     timeout = timeout_of(plan, options.time_limit)
     return Job(key.hexdigest()[:24], case_hash, text, method, sent, timeout, outside, imports)
+
+
+def _label(option: str, value: Any, among: list[Any]) -> Any:
+    """A schedule or a function is named in a few words, with a number if those are not enough."""
+    if value is None or not (option == "start_from" or callable(value)):
+        return value
+    alike = [other for other in among if other is not None and described(other) == described(value)]
+    number = next(number for number, other in enumerate(alike, 1) if other is value)
+    return described(value) if number == 1 else f"{described(value)} ({number})"
 
 
 def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
@@ -261,6 +292,8 @@ def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
                     **variation,
                     "method": entry.label,
                 }
-                labels |= {f"option.{name}": value for name, value in swept.items()}
-                job = _job(content, text, entry, swept, plan)
+                for name, value in swept.items():
+                    labels[f"option.{name}"] = _label(name, value, plan.options[name])
+                given = _as_data({**swept, **entry.options}, case, base, entry.label)
+                job = _job(content, text, entry, given, plan)
                 yield labels, replace(job, known_cost=optimum and optimum[1])

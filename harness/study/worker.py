@@ -15,6 +15,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...models.runs.result import changed
+
 if TYPE_CHECKING:
     from ...models.case.case import Case
     from ...models.runs.options import Options
@@ -86,7 +88,7 @@ def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
         result = solve(case, job["method"], options)
     # An outside entry that has no schedule does not say which case it was given.
     if result.case_hash is None:
-        result = result._with(case_name=case.name, case_hash=case.hash)
+        result = changed(result, case_name=case.name, case_hash=case.hash)
     answer: dict[str, Any] = {"result": result.to_dict()}
     if result.status == "failed" or "violations" in result.details:
         answer["error"] = result.notes[0]

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ...decomposition.stages.settings import SMALL_FLEET
 from ...formats.tables.sheet import Grid
 from ...models.case.case import Case
 from ...models.common.display import money, percent, span
 from ...models.runs.checking import Standing, standing_of
 from ...models.runs.options import Options
 from ...models.runs.result import Result, status_text
+from ...solving.choices import SMALL_FLEET
 from ...solving.multipliers import dual_optimum, why_the_dual_is_open
 from ...solving.solve import Progress
 from ..outside.entries import Entry
@@ -52,11 +52,13 @@ def compare(
     asked = (
         r for r, e in zip(results, entries, strict=True) if e.method == CONTROL and not e.options
     )
-    control = next(asked, None)
+    # A control that began from a given schedule would show nothing.
+    control = next(asked, None) if options.start_from is None else None
     is_cheap = len(case.units) * case.periods * max(len(case.scenarios), 1) <= SMALL_FLEET
     is_cheap &= not options.unit_constraints and options.subproblem == "dp"
     if control is None and is_cheap and any(map(iterates, results)):
-        control = run_entry(case, Entry(CONTROL, CONTROL, {}), options, progress("the control"))
+        unaided = Entry(CONTROL, CONTROL, {"start_from": None})
+        control = run_entry(case, unaided, options, progress("the control"))
     return Comparison(case, results, control, options, progress, unit_constraints=unit_constraints)
 
 

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ...models.common.display import money
 from ...models.common.tolerances import is_above
-from ...models.runs.result import Result
+from ...models.runs.result import Result, changed
 
 Kind = Literal["bound", "claimed_bound", "infeasible"]
 _MOST_SAID = 10
@@ -82,7 +82,7 @@ def _refutations(answer: Answer, scheduled: Sequence[Answer]) -> Iterator[Contra
         if bound_passes_cost(result, rival.result):
             yield _contradiction("bound", answer, result.lower_bound, rival)
     if (claimed := result.details.get("claimed_bound")) is not None:
-        as_claimed = result._with(lower_bound=claimed - _HALF_A_CENT)
+        as_claimed = changed(result, lower_bound=claimed - _HALF_A_CENT)
         for rival in rivals:
             if bound_passes_cost(as_claimed, rival.result):
                 yield _contradiction("claimed_bound", answer, claimed, rival)

@@ -63,6 +63,15 @@ NoPolish = Annotated[
 MaxSweeps = Annotated[
     int | None, typer.Option(help="Iterative methods: the most solves of all subproblems.")
 ]
+StartFrom = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="SCHEDULE", help="Begin from a saved result, or a table of 0 and 1 or MW."
+    ),
+]
+ResultOut = Annotated[
+    Path | None, typer.Option(help="Write the result: x.json, x.xlsx or a folder.")
+]
 WindowH = Annotated[
     float | None, typer.Option(help="Roll a window of so many hours through the horizon.")
 ]

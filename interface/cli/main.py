@@ -16,6 +16,7 @@ from .commands.convert import convert
 from .commands.course import course
 from .commands.listing import listing
 from .commands.paper import paper
+from .commands.repair import repair
 from .commands.solve import solve
 from .commands.study import study
 from .streams import fault_of_standard_output, forgiving
@@ -26,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (paper, compare, solve, check, convert, study, course):
+for command in (paper, compare, solve, check, repair, convert, study, course):
     app.command()(command)
 app.command("list")(listing)
 

@@ -38,7 +38,8 @@ class Schedule:
 
     @classmethod
     def from_lists(cls, lists: Mapping[str, Any]) -> "Schedule":
-        return cls(**lists)._mapped(lambda entry: np.reshape(entry[1], entry[0]))
+        flat = cls(**lists)
+        return flat._mapped(lambda entry: np.reshape(entry[1], entry[0]))
 
     def _mapped(self, change: Callable[[Any], Any]) -> "Schedule":
         def changed(value: Any) -> Any:

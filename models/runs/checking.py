@@ -13,7 +13,7 @@ from ..common.errors import InputError
 from ..common.tolerances import is_above
 from ..verifier import Verification, verify
 from ..verifier.resources import knows_every_resource
-from .result import Result
+from .result import Result, data_of
 from .schedule_reading import schedule_of
 
 # Called with the share of a proof that has been verified.
@@ -121,4 +121,4 @@ def _in_words(standing: Standing, result: Result) -> list[str]:
 
 def has_dispatch(given: object) -> bool:
     """Whether this is a whole result, which can be checked just as it stands."""
-    return isinstance(given, Result) and bool(given._data.output_mw or given._data.scenarios)
+    return isinstance(given, Result) and bool(data_of(given).output_mw or data_of(given).scenarios)

@@ -74,7 +74,8 @@ class Options(Frozen):
     dual_tolerance: Positive | None = None
     max_iterations: Count = 200
     max_sweeps: Count | None = None
-    start_multipliers: Mapping[str, Any] | None = None
+    start_multipliers: Mapping[str, Any] | Callable[..., Any] | None = None
+    start_from: Any = None  # whatever `evaluate` takes
     multiplier_rule: Callable[..., Any] | None = None
     unit_constraints: Mapping[str, Callable[..., Any]] | Callable[..., Any] | None = None
 
@@ -111,8 +112,13 @@ class Options(Frozen):
     def to_record(self, method: str) -> dict[str, Any]:
         """The options that shaped a run of `method`, as JSON can hold them."""
         record = {
-            name: _plain(value) for name, value in self if method in _USED_BY.get(name, METHODS)
+            name: _plain(value)
+            for name, value in self
+            if method in _USED_BY.get(name, METHODS) and name != "start_from"
         }
+        # It is there only if given, so that a stored run of an earlier release keeps its key.
+        if self.start_from is not None:
+            record["start_from"] = described(self.start_from)
         if self.is_as_published(method) and not self.limits_iterations:
             record["max_iterations"] = None  # its own limit depends on when it finds a schedule
         return record
@@ -130,6 +136,16 @@ def method_named(method: str) -> str:
     if (name := str(method).strip().lower()) not in METHODS:
         raise InputError(f"method '{method}': unknown{suggestion(method, METHODS)}")
     return name
+
+
+def described(value: Any) -> Any:
+    """An option in a few words, where it is a whole schedule or a function."""
+    if isinstance(value, str | os.PathLike):
+        return str(value)
+    if callable(value):
+        return _plain(value)
+    method = value.get("method") if isinstance(value, dict) else getattr(value, "method", None)
+    return f"a result of {method}" if isinstance(method, str) else "a table"
 
 
 def _plain(value: Any) -> Any:

@@ -129,9 +129,6 @@ class Result:
         self.has_own_figures = own is not None and data.status != "infeasible"
         self.own_cost, self.own_bound = (own.cost, own.lower_bound) if own else (None, None)
 
-    def _with(self, **fields: Any) -> "Result":
-        return Result(self._data.model_copy(update=fields))
-
     def to_dict(self) -> dict[str, Any]:
         """The result in the structure of its JSON format."""
         return {"format": RESULT_FORMAT, **self._data.model_dump()}
@@ -269,3 +266,12 @@ class Result:
     def _repr_html_(self) -> str:
         title = f"{self.method} on {self.case_name}"
         return html_table(title, self._shown_summary().items(), self.notes)
+
+
+# These two are functions and not methods, so that they stay out of the public interface.
+def data_of(result: Result) -> ResultData:
+    return result._data  # noqa: SLF001
+
+
+def changed(result: Result, **fields: Any) -> Result:
+    return Result(data_of(result).model_copy(update=fields))

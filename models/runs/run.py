@@ -5,7 +5,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from types import FrameType
 from typing import Any, NamedTuple
@@ -20,7 +20,6 @@ from .result import Stage
 
 Record = dict[str, Any]
 SECONDS_TO_FINISH = 3.0
-SHARE_WORTH_REPEATING = 0.05  # of the gap that is left to prove
 
 
 class Stopped(Exception):
@@ -48,11 +47,6 @@ def relative_gap(cost: float, bound: float) -> float:
     if cost - bound <= 1e-9 * max(abs(cost), 1):
         return 0.0
     return (cost - bound) / abs(cost) if cost else math.inf
-
-
-def has_paid(gap_before: float, gap: float, target: float) -> bool:
-    """The one rule of effort: work goes on while it closes enough of what is left to prove."""
-    return gap_before - gap >= SHARE_WORTH_REPEATING * (gap_before - target)
 
 
 def _cost_scale(case: Case) -> float:
@@ -88,7 +82,8 @@ class Run:
         self.stages: list[Stage] = []
         self.history: list[Record] = []
         self.notes: list[str] = []
-        self.interrupted = self.was_stopped = False
+        self.interrupted = False
+        self.was_stopped = False
         self._progress = progress
         self._stage = "set-up"
         self._started = time.perf_counter()
@@ -117,10 +112,6 @@ class Run:
     @property
     def proven(self) -> bool:
         return self.gap <= max(self.target_gap, LEAST_GAP)
-
-    def has_used(self, share: float) -> bool:
-        """Whether this share of the time limit is gone, so that later stages get their turn."""
-        return self.seconds > share * self.time_limit
 
     def check_clock(self) -> None:
         if self.seconds_left <= 0:
@@ -179,24 +170,6 @@ class Run:
         finally:
             self.end_stage()
 
-    def until_proven(self, stages: Mapping[str, Callable[[], object]]) -> None:
-        """Go through the stages in turn, until the asked gap is proven."""
-        for name, work in stages.items():
-            if not self.proven:
-                with self.stage(name):
-                    work()
-
-    def while_paying(self, stages: Mapping[str, Callable[[], object]], most_passes: int) -> None:
-        """Repeat the stages in turn. One gives way once it has twice running closed too little."""
-        failures = dict.fromkeys(stages, 0)
-        for name, work in [*stages.items()] * most_passes:
-            if failures[name] < 2 and not self.proven:
-                before = self.gap
-                with self.stage(name):
-                    work()
-                pays = has_paid(before, self.gap, self.target_gap)
-                failures[name] = 0 if pays else failures[name] + 1
-
     def end_stage(self) -> None:
         self.stages.append(
             Stage(
@@ -231,13 +204,14 @@ class Run:
     def part(self, case: Case, seconds: float = math.inf) -> "Run":
         """A run on another case, for this run's sake. It stops when this one does."""
         seconds = min(seconds, max(self.seconds_left, 1e-9))
-        return Run(case, self.target_gap, seconds, self.threads, self._relay, self)
+        return Run(case, self.target_gap, seconds, self.threads, self.relay, self)
 
-    def beside(self) -> "Run":
+    def beside(self) -> "Beside":
         """For work in another thread: it counts by itself, and shares this run's clock."""
-        return _Beside(self)
+        return Beside(self)
 
-    def _relay(self, record: Record) -> None:
+    def relay(self, record: Record) -> None:
+        """Pass on a part's messages, but not its log."""
         if "message" in record:
             self._tell(record)
 
@@ -254,8 +228,12 @@ class Run:
                 yield
         finally:
             self.interrupt_at_once = False
-            for run in filter(None, (self, self._whole)):
-                run._started += time.perf_counter() - began
+            self.put_clock_back(time.perf_counter() - began)
+
+    def put_clock_back(self, seconds: float) -> None:
+        self._started += seconds
+        if self._whole is not None:
+            self._whole.put_clock_back(seconds)
 
     @contextlib.contextmanager
     def catching_interrupts(self) -> Iterator[None]:
@@ -276,16 +254,30 @@ class Run:
                 signal.signal(signal.SIGINT, previous)
 
 
-class _Beside(Run):
-    def __init__(self, whole: Run) -> None:
-        super().__init__(whole.case, whole.target_gap)
-        self._clock = whole
+class Beside(Run):
+    """Work in another thread. It keeps to the clock of the `main` run, and counts by itself."""
+
+    def __init__(self, main: Run) -> None:
+        super().__init__(main.case, main.target_gap, progress=main.relay, whole=main)
+        self._main = main
 
     @property
     def seconds_left(self) -> float:
-        return -math.inf if self.interrupted else self._clock.seconds_left
+        return -math.inf if self.interrupted else self._main.seconds_left
 
     @contextlib.contextmanager
     def outlasting_a_stop(self) -> Iterator[None]:
-        with self._clock.outlasting_a_stop():
+        with self._main.outlasting_a_stop():
             yield
+
+    @contextlib.contextmanager
+    def task(self) -> Iterator[None]:
+        """It starts from the main run's bound with no work done, and is told to stop at the end."""
+        self.bound = self._main.bound
+        self.sweeps = 0.0
+        self.dispatches = 0
+        self.interrupted = False
+        try:
+            yield
+        finally:
+            self.interrupted = True

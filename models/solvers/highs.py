@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import highspy
 import numpy as np
@@ -183,9 +183,10 @@ class Program:
         basis.alien = bool(is_basic_column.sum() + is_basic_row.sum() != self.rows)
         _accept(self._highs.setBasis(basis), "a basis")
 
-    def take_basis_of(self, other: "Program", columns: Indices, rows: Indices) -> None:
+    def take_basis_of(self, other: Self, columns: Indices, rows: Indices) -> None:
         """Each column and row starts as that of this number in `other`; −1 is a new one."""
-        theirs, status = other._highs.getBasis(), highspy.HighsBasisStatus
+        theirs = other._highs.getBasis()
+        status = highspy.HighsBasisStatus
         if theirs.valid:
             basis = highspy.HighsBasis()
             basis.col_status = np.array([*theirs.col_status, status.kLower], object)[

@@ -1,1 +1,1 @@
-"""A schedule that the user brings: check it, complete it, repair it, or start from it."""
+"""Schedules from elsewhere: to check and cost, to repair, or to start a run from."""

@@ -9,14 +9,13 @@ import numpy as np
 
 from ...decomposition.dispatch.array_dispatch import ArrayDispatch
 from ...decomposition.relaxation.lagrangian import Relaxation
-from ...decomposition.stages.settings import Settings
+from ...decomposition.stages.state import State
 from ...models.case.schedule import Schedule
 from ...models.common.arrays import ByPeriod, Commitment, UnitMw
 from ...models.common.errors import Refused
 from ...models.problem.problem import Problem
-from ...models.runs.account import Account
 from ...models.runs.run import Infeasible, Run
-from ..milp_stages import branch_and_bound
+from ..milp_stages import WholeMilp
 
 _GAP = 1e-7
 
@@ -30,7 +29,7 @@ def dispatched(problem: Problem, on: Commitment, run: Run) -> Schedule:
         fixed = replace(problem, fleet=replace(problem.fleet, status=on.astype(np.int8)))
         exact = Run(problem.case, _GAP, time_limit=60)
         with contextlib.suppress(Infeasible), exact.outlasting_a_stop():
-            branch_and_bound(fixed, Settings(), Account(exact))
+            WholeMilp().perform(State(fixed, exact))
         schedule = exact.schedule
         if exact.was_stopped:
             run.notes.append("The dispatch is not convex, and is the best that a minute found.")

@@ -18,7 +18,7 @@ from ...models.common.errors import InputError
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.checking import has_dispatch
-from ...models.runs.result import Result
+from ...models.runs.result import Result, changed, data_of
 from ...models.runs.result_conversion import result_of, schedule_fields
 from ...models.runs.run import Run
 from ...models.runs.schedule_reading import schedule_of
@@ -51,7 +51,9 @@ def judge(case: Case, given: Any, label: str = "schedule") -> Judged:
             under = " under its unit_constraints" if own_rules else ""
             raise InputError(f"{label}: holds no schedule; its status is {source.status}{under}")
         else:
-            sheets = [sheet_of(source._data.commitment)] if isinstance(source, Result) else source
+            sheets = (
+                [sheet_of(data_of(source).commitment)] if isinstance(source, Result) else source
+            )
             judged = _from_tables(Problem.of(case), sheets, run)
         run.offer(judged.schedule if judged.verdict else None)
     result = outcome(run, judged.schedule, judged.verdict, label)
@@ -80,7 +82,7 @@ def outcome(run: Run, schedule: Schedule, verdict: Check, label: str) -> Result:
         for v in verdict.violations
     ]
     tables = schedule_fields(run.case, schedule, verdict) | {"cost": None}
-    return result_of(account, label, {}, None)._with(**tables)
+    return changed(result_of(account, label, {}, None), **tables)
 
 
 class Checked(NamedTuple):

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ...decomposition.stages.parts import dual_function, record_multipliers
-from ...decomposition.stages.settings import Settings
+from ...decomposition.stages.state import Setup, State
 from ...models.common.display import money, percent
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.options import Options
+from ..choices import choices_for
+from ..write_up import record_multipliers
 
 # The windows' multipliers are near the optimum, so their first steps are a fifth of the usual.
 _FIRST_STEP_FROM_WINDOWS = 0.02
@@ -30,10 +31,10 @@ def bound_whole_horizon(
         run.notes.append("There is no bound on the whole horizon, because a curve is not convex.")
         return
     joined = _end_to_end(windows, problem.horizon)
-    whole = replace(Settings.of(options, problem), start_multipliers=joined, in_pyomo=False)
-    steps = replace(whole.box_step.warm_start, share_of_time=1.0, least_gain=_LEAST_GAIN)
+    usual = choices_for(options, problem).box_step.warm_start
+    steps = replace(usual, budget=replace(usual.budget, share_of_time=1.0, least_share=_LEAST_GAIN))
     with run.grace():
-        dual = dual_function(problem, whole, run)
+        dual = State(problem, run, Setup(start_multipliers=joined)).dual
     first = run.bound
     try:
         run.log()

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...decomposition.stages.settings import Settings
 from ...models.case.case import Case
 from ...models.case.schedule import Schedule
 from ...models.common.display import counted
@@ -16,7 +15,8 @@ from ...models.runs.account import Account
 from ...models.runs.options import Options
 from ...models.runs.run import Infeasible, Stopped, finite
 from ...models.runs.schedule_reading import end_to_end
-from ..methods import Method
+from ..choices import choices_for
+from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
 from .journal import Journal
 from .windows import State, window_case
@@ -50,6 +50,7 @@ def refuse_what_needs_windows(case: Case, method: str, options: Options) -> None
             ("a constraint's earlier terms", any(row.earlier for row in case.constraints)),
             ("unit_constraints", options.unit_constraints),
             ("start_multipliers", options.start_multipliers),
+            ("start_from", options.start_from is not None),
         ):
             if is_given:
                 raise Refused(
@@ -81,11 +82,11 @@ class _Kept(NamedTuple):
     state: State
 
 
-def roll(problem: Problem, name: str, method: Method, options: Options, account: Account) -> bool:
+def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account: Account) -> bool:
     """False if it gave up, which says nothing of whether the whole case has a schedule."""
     run = account.run
     with Journal(name, options, run) as journal:
-        rolling = _Rolling(problem.case, method, options, account, journal)
+        rolling = _Rolling(problem.case, recipe, options, account, journal)
         with run.stage("windows"):
             if not rolling.solve_windows():
                 journal.discard()
@@ -103,10 +104,10 @@ def roll(problem: Problem, name: str, method: Method, options: Options, account:
 
 class _Rolling:
     def __init__(
-        self, case: Case, method: Method, options: Options, account: Account, journal: Journal
+        self, case: Case, recipe: Recipe, options: Options, account: Account, journal: Journal
     ) -> None:
         self._case = case
-        self._method = method
+        self._recipe = recipe
         self._run = account.run
         self._account = account
         self._window = _periods(case, options, "window_h") or case.periods
@@ -208,9 +209,9 @@ class _Rolling:
         try:
             if not quick_findings(problem := Problem.of(window)):
                 with part.outlasting_a_stop():
-                    settings = Settings.of(self._window_options, problem)
-                    settings = replace(settings, settles_for=settles_for, exact_prices=False)
-                    self._method(problem, settings, account)
+                    chosen = choices_for(self._window_options, problem)
+                    chosen = replace(chosen, gap_to_settle_for=settles_for, wants_prices=False)
+                    run_method(self._recipe, chosen, account)
         except Infeasible:
             if window is self._case:
                 raise

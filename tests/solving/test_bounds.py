@@ -136,7 +136,7 @@ def test_a_fault_in_a_solver_is_caught_though_its_bound_is_below_the_cost(
 def test_a_bound_above_a_checked_cost_is_a_loud_failure(monkeypatch):
     overcharge_starts(monkeypatch, factor=2)
     case = case_of([unit("a", 10, initial_h=-3, startup_cost=500, must_run=True)], [50])
-    with pytest.warns(RuntimeWarning, match="the stage 'set-up' gave a bound of 1,500.00"):
+    with pytest.warns(RuntimeWarning, match="the stage 'dual' gave a bound of 1,500.00"):
         result = ucgap.solve(case, "bundle")
     assert (result.status, result.cost, result.gap) == ("failed", 1000, None)
     assert ucgap.check(case, result).bound == "false"

@@ -8,7 +8,7 @@ import ucgap
 from support.cases import DATA, wider
 from support.planted import planted_schedule
 from support.seeds import seeds
-from ucgap.decomposition.stages import exact_prices
+from ucgap.decomposition.master import exact_dual
 from ucgap.models.runs.options import Options
 from ucgap.solving.multipliers import dual_optimum
 
@@ -95,7 +95,7 @@ def test_a_relaxed_dual_does_not_claim_that_no_bound_is_higher():
 
 
 def test_where_exact_subproblems_are_too_slow_the_range_is_wide_and_says_why(monkeypatch):
-    monkeypatch.setattr(exact_prices, "_MOST_IN_BLOCKS", 0)
+    monkeypatch.setattr(exact_dual, "_MOST_IN_BLOCKS", 0)
     case = unsound("regulation-range")
     comparison = ucgap.compare(case, "milp,bundle")
     assert comparison.duality_gap == pytest.approx([0, 1 - 3900 / 5500], abs=1e-5)

@@ -9,11 +9,11 @@ from support.seeds import seeds
 from ucgap.decomposition.dispatch.base import DispatchSettings
 from ucgap.decomposition.dispatch.choice import choose_dispatch
 from ucgap.decomposition.relaxation.lagrangian import Relaxation
-from ucgap.decomposition.stages import settings
 from ucgap.models.problem.problem import Problem
 from ucgap.models.runs.options import METHODS
 from ucgap.models.runs.run import Run, Stopped
 from ucgap.models.runs.schedule_reading import schedule_of
+from ucgap.solving import choices
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_an_lp_for_each_scenario_equals_one_for_all(seed):
 
 
 def test_a_large_fleets_two_searches_give_one_result_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(settings, "SMALL_FLEET", 0)
+    monkeypatch.setattr(choices, "SMALL_FLEET", 0)
     one, two = (ucgap.solve("generated:12:1", "cuts", gap=1e-6, threads=n) for n in (1, 2))
     assert "tight rounding" in set(one.stages["stage"])
     assert (one.cost, one.lower_bound) == (two.cost, two.lower_bound)

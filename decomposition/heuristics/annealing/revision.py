@@ -7,7 +7,7 @@ import numpy as np
 from ....models.common.arrays import Array, Commitment, Indices
 from ...relaxation.responses import Signal
 from ...subproblem.compiled.kernels import Row, helper, widened
-from ...subproblem.compiled.period_costs import start_cost
+from ...subproblem.compiled.period_costs import earliest_stop, start_cost
 from ...subproblem.compiled.workspace import Units
 from .merit_model import MeritModel
 
@@ -44,8 +44,9 @@ def switching_cost(
         while end < horizon and on[end] == on[begin]:
             end += 1
         is_carried = begin == 0 and on[0] == unit["initially_on"]
-        shortest = unit["min_up"] if on[begin] else unit["min_down"]  # eqs. 5 and 6
-        if end < horizon and end - begin < shortest and not is_carried:
+        if on[begin] and end < earliest_stop(unit, begin, horizon):
+            return np.inf
+        if not (on[begin] or is_carried) and end < min(begin + unit["min_down"], horizon):  # eq. 6
             return np.inf
         if not (on[begin] or is_carried):
             cost += unit["shutdown_cost"] - signal.stop[i, begin]

@@ -10,7 +10,7 @@ from ....models.common.arrays import Array, ByUnit, Commitment, Indices, UnitMw
 from ....models.common.tolerances import LP_DOLLARS
 from ...relaxation.responses import Signal
 from .kernels import Row, helper, kernel, widened
-from .period_costs import price_stages, start_cost
+from .period_costs import earliest_stop, price_stages, start_cost
 from .piecewise import is_never_below, minimum, set_piece
 from .runs import extend_run, trace_output
 from .workspace import Functions, OpenRuns, Units
@@ -18,9 +18,7 @@ from .workspace import Functions, OpenRuns, Units
 
 @helper
 def _may_stop(unit: Row, start: int, stop: int, horizon: int) -> bool:
-    is_carried = start == 0 and unit["initially_on"]
-    may_stop: bool = is_carried or stop >= min(start + unit["min_up"], horizon)  # eq. 5
-    return may_stop
+    return stop >= earliest_stop(unit, start, horizon)
 
 
 @helper

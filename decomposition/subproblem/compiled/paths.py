@@ -5,7 +5,7 @@ import numpy as np
 from ....models.common.arrays import Array, Commitment, Indices, UnitMw
 from ...relaxation.responses import Signal
 from .kernels import Row, helper, kernel, widened
-from .period_costs import price_stages, start_cost
+from .period_costs import earliest_stop, price_stages, start_cost
 from .runs import best_alone, price_ramped_runs, trace_output
 from .workspace import Functions, Graph, Units
 
@@ -28,8 +28,7 @@ def _fill_runs(unit: Row, status: Array, graph: Graph, start: int) -> None:
     """Cost the runs from `start` without ramps: exact for most units, and never too high."""
     horizon = len(status)
     so_far = 0.0
-    is_carried = start == 0 and unit["initially_on"]
-    first_stop = 0 if is_carried else min(start + unit["min_up"], horizon)  # eq. 5
+    first_stop = earliest_stop(unit, start, horizon)
     for t in range(start, horizon):
         if status[t] == 0:
             so_far = np.inf
@@ -165,7 +164,7 @@ def best_schedules(
 def _run_cost(unit: Row, work: Functions, graph: Graph, start: int, stop: int) -> float:
     horizon = len(graph.alone)
     cost = 0.0
-    if stop < min(start + unit["min_up"], horizon) and not (start == 0 and unit["initially_on"]):
+    if stop < earliest_stop(unit, start, horizon):
         return np.inf
     if not unit["ramps_bind"]:
         for t in range(start, stop):

@@ -38,7 +38,7 @@ def price_stages(units: Units, i: int, signal: Signal, work: Functions) -> None:
         here["shutdown_floor"] = own["shutdown_floor"]
         reserve_price = signal.reserve[t] if unit["holds_reserve"] else 0.0
         here["reserve_price"] = reserve_price if unit["reserve_is_ramped"] else 0.0
-        proximal_weight = signal.proximal_weight[i] * signal.weight[0, t]
+        proximal_weight = signal.proximal_weight[i, t] * signal.weight[0, t]
         energy_price = signal.energy[i, t] - signal.weight[0, t] * own["energy_cost"]
         a = proximal_weight / 2
         b = proximal_weight * p_min - energy_price + reserve_price
@@ -109,3 +109,10 @@ def _reward_product(
     here["pieces"] = add(stage, here["pieces"], work.reward, widened(2), np.inf, work.rewarded)
     for k in range(here["pieces"]):
         stage[k] = work.rewarded[k]
+
+
+@helper
+def earliest_stop(unit: Row, start: int, horizon: int) -> int:
+    """Eq. 5. A run that was under way before the horizon is held on by the unit's fixed status."""
+    is_carried = start == 0 and unit["initially_on"]
+    return 0 if is_carried else int(min(start + unit["min_up"], horizon))

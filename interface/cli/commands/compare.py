@@ -17,6 +17,7 @@ from ..arguments import (
     Report,
     Solver,
     Start,
+    StartFrom,
     StepH,
     TableOut,
     Threads,
@@ -44,6 +45,7 @@ def compare(
     solver: Solver = None,
     no_polish: NoPolish = False,
     max_sweeps: MaxSweeps = None,
+    start_from: StartFrom = None,
     window_h: WindowH = None,
     step_h: StepH = None,
     network: Network = None,
@@ -65,13 +67,14 @@ def compare(
         | {
             "polish": not no_polish,
             "max_sweeps": max_sweeps,
+            "start_from": start_from,
             "window_h": window_h,
             "step_h": step_h,
         }
     )
     entries = entries_of(methods)
     files = (word.rpartition("=")[2] for word in split_entries(methods))
-    tables.check_outputs(out, report, (case, network, *files))
+    tables.check_outputs(out, report, (case, network, start_from, *files))
     loaded = open_case(case, network, profile, columns, start, days)
     # What a user's function prints must not spoil the JSON.
     with terminal.LiveProgress() as progress_of, contextlib.redirect_stdout(sys.stderr):

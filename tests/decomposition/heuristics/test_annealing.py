@@ -7,11 +7,10 @@ import ucgap
 from support import widen
 from support.cases import case_of, unit
 from support.generate import random_case, straightened
+from support.states import state_of
 from ucgap.decomposition.dispatch.array_dispatch import ArrayDispatch
 from ucgap.decomposition.heuristics.annealing.cooling import Annealer
 from ucgap.decomposition.heuristics.annealing.settings import Cooling, share_not_modelled
-from ucgap.decomposition.stages.parts import dual_function
-from ucgap.decomposition.stages.settings import Settings
 from ucgap.models.problem.problem import Problem
 from ucgap.models.runs.run import Run, Stopped
 
@@ -31,10 +30,9 @@ def without_ramps(case):
 
 
 def annealed(case, seed=0, **cooling):
-    problem, run = Problem.of(case), Run(case)
-    dual = dual_function(problem, Settings(), run)
+    dual = state_of(case).dual
     annealer = Annealer(dual, replace(Cooling(), **cooling))
-    return dual, annealer.anneal(run, 0.1, dual.best.responses.on, seed)
+    return dual, annealer.anneal(dual.run, 0.1, dual.best.responses.on, seed)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -67,7 +65,7 @@ def test_what_a_merit_order_cannot_hold_rules_annealing_out(addition):
 
 def test_a_chain_heeds_the_clock():
     case = case_of([unit("a", 10), unit("b", 20)], [50, 120, 60])
-    dual = dual_function(Problem.of(case), Settings(), Run(case))
+    dual = state_of(case).dual
     with pytest.raises(Stopped):
         Annealer(dual, Cooling()).anneal(Run(case, time_limit=0), 0.1, dual.best.responses.on, 0)
 

@@ -1,14 +1,10 @@
-import numpy as np
 import pytest
 
 from support.cases import case_of, unit
+from support.states import at_the_dual_optimum
 from ucgap.decomposition.heuristics.diving import Dive
-from ucgap.decomposition.heuristics.rounding import quantiles, rounded
-from ucgap.decomposition.master.column_generation import BoxStep, ColumnGeneration, Goal
-from ucgap.decomposition.stages.parts import dual_function
-from ucgap.decomposition.stages.settings import Settings
-from ucgap.models.problem.problem import Problem
-from ucgap.models.runs.run import Run
+from ucgap.decomposition.master.column_generation import Goal
+from ucgap.decomposition.master.rounding import quantiles, rounded
 
 
 def block(name, mw, price):
@@ -19,10 +15,7 @@ def block(name, mw, price):
 def generation():
     """30 MW are asked. The dual takes 30% of the large unit, at 10 $/MWh."""
     units = [block("large", 100, 10), *(block(f"small {k}", 10, 10.2 + k / 10) for k in range(4))]
-    case = case_of(units, [30])
-    found = ColumnGeneration(dual_function(Problem.of(case), Settings(), Run(case)), BoxStep())
-    found.maximise(Goal(1e-9, np.inf))
-    return found
+    return at_the_dual_optimum(case_of(units, [30])).plain
 
 
 def test_the_cheapest_small_units_make_up_for_a_large_one_that_is_rounded_off(generation):
@@ -33,7 +26,6 @@ def test_the_cheapest_small_units_make_up_for_a_large_one_that_is_rounded_off(ge
 
 def test_its_fixings_bind_no_later_bound(generation):
     Dive().round(generation, quantiles(generation.master.group))
-    generation.distance = np.inf
-    generation.maximise(Goal(1e-9, np.inf))
+    generation.take_in_new_rows(Goal(tolerance=1e-9))
     assert generation.solution.objective == pytest.approx(300)
     assert generation.dual.run.bound == pytest.approx(300)

@@ -8,7 +8,7 @@ import ucgap
 from support import cases, widen
 from support.brute_force import best_for_unit
 from support.generate import random_unit, straightened
-from ucgap.decomposition.relaxation.responses import Augmentation, Responses, Signal
+from ucgap.decomposition.relaxation.responses import OwnTerms, Responses, Signal
 from ucgap.decomposition.relaxation.tied_resources import TiedResources
 from ucgap.decomposition.subproblem.compiled import dp as dp_module
 from ucgap.decomposition.subproblem.compiled.dp import DynamicProgram
@@ -44,11 +44,12 @@ def priced_fleet(seed, count, periods, straight=False, additions=()):
     horizon, periods = periods, problem.periods
     paid = (not straight) * rng.uniform(-300, 300, (3, count, horizon))
     hours, bent = case.period_minutes / 60, not straight
+    by_period = np.linspace(1, 2, periods)
     signal = Signal(
         energy=hours * rng.uniform(-10, 70, (count, periods)),
         reserve=hours * rng.uniform(-10, 25, periods).clip(min=0),
         weight=np.vstack([problem.probability, bent * rng.uniform(0, 5, periods)]),
-        proximal_weight=bent * hours * rng.uniform(-0.1, 0.1, count).clip(min=0),
+        proximal_weight=bent * hours * rng.uniform(-0.1, 0.1, (count, 1)).clip(min=0) * by_period,
         product=hours * rng.choice([0, 0, 5, 12, 30], (count, len(case.reserves), periods)),
         rate=np.zeros((count, 0, periods)),
         at_reference=np.zeros((1, periods)),
@@ -58,12 +59,12 @@ def priced_fleet(seed, count, periods, straight=False, additions=()):
 
 
 def in_pyomo(problem, unit, signal):
-    """The signal's square of the output is a proximal term around 0."""
+    """The signal's square of the output is a rule's own term."""
     nothing = np.zeros(signal.energy.shape)
-    augmentation = Augmentation(0.0, nothing, signal.proximal_weight, nothing)
+    terms = OwnTerms(linear=nothing, quadratic=signal.proximal_weight / 2)
     model = PyomoUnit(problem, unit, Run(problem.case))
     plain = signal._replace(proximal_weight=0 * signal.proximal_weight)
-    return model.solve(plain, augmentation if signal.proximal_weight[unit] else None)[0]
+    return model.solve(plain, terms if signal.proximal_weight[unit].any() else None)[0]
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -105,7 +106,7 @@ def test_the_plan_keeps_the_units_limits_and_attains_the_value(seed):
         - responses.reserve @ signal.reserve
     )
     by_hand += (
-        signal.proximal_weight[:, None] / 2 * responses.output**2 - signal.energy * responses.output
+        signal.proximal_weight / 2 * responses.output**2 - signal.energy * responses.output
     ).sum(axis=1)
     for paid, made in zip(
         (signal.on, signal.start, signal.stop), (on, *problem.fleet.switches(on)), strict=True

@@ -13,7 +13,7 @@ from ucgap.harness.study.plan import read_plan, runs_of
 from ucgap.harness.study.store import Store
 from ucgap.harness.tables import paper_runs
 from ucgap.harness.tables.contradictions import bound_passes_cost
-from ucgap.models.runs.result import ResultData
+from ucgap.models.runs.result import ResultData, changed
 
 CASE = case_of([unit("a", 10), unit("b", 20)], [50])
 SAID = (
@@ -37,7 +37,7 @@ def honest():
 def overstated():
     """Its bound is below its own cost, so that nothing is amiss while it stands alone."""
     dear = ucgap.evaluate(CASE, {"a": [0], "b": [50]})
-    return dear._with(method="priority", lower_bound=900.0, bound_solver="HiGHS")
+    return changed(dear, method="priority", lower_bound=900.0, bound_solver="HiGHS")
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +56,8 @@ def without_a(block, *_):
 
 
 def test_a_bound_may_touch_a_cost(honest):
-    assert not bound_passes_cost(honest._with(lower_bound=500.0001), honest)
-    assert bound_passes_cost(honest._with(lower_bound=500.01), honest)
+    assert not bound_passes_cost(changed(honest, lower_bound=500.0001), honest)
+    assert bound_passes_cost(changed(honest, lower_bound=500.01), honest)
 
 
 def test_a_comparison_says_so_first_in_every_form(honest, overstated, monkeypatch):
@@ -98,9 +98,9 @@ def test_a_schedule_refutes_infeasible(honest, infeasible, monkeypatch):
 def test_a_claim_is_held_against_every_cost(honest, overstated):
     (found,) = ucgap.compare(CASE, ["milp", overstated]).contradictions
     assert (found.kind, found.bound, found.cost_from) == ("claimed_bound", 900, "milp")
-    (found,) = ucgap.compare(CASE, [honest._with(lower_bound=501.0)]).contradictions
+    (found,) = ucgap.compare(CASE, [changed(honest, lower_bound=501.0)]).contradictions
     assert "its own checked schedule costs $500.00" in found.message
-    assert not ucgap.compare(CASE, [honest._with(lower_bound=500.004)]).contradictions
+    assert not ucgap.compare(CASE, [changed(honest, lower_bound=500.004)]).contradictions
 
 
 def test_other_unit_constraints_make_another_problem():
@@ -123,7 +123,7 @@ def test_other_unit_constraints_make_another_problem():
 
 def test_the_same_unit_constraints_make_the_same_problem(honest, overstated, monkeypatch):
     named = {"unit_constraints": "function without_a"}
-    plant(monkeypatch, honest._with(options=named), overstated._with(options=named))
+    plant(monkeypatch, changed(honest, options=named), changed(overstated, options=named))
     assert ucgap.compare(CASE, ["milp", "priority"], unit_constraints=without_a).contradictions
 
 
@@ -157,7 +157,7 @@ def test_a_study_and_the_check_of_its_folder_say_so_first(honest, overstated, tm
 
 
 def test_a_schedule_that_fails_the_check_refutes_nothing(honest, overstated, tmp_path):
-    stored_study(tmp_path, [honest._with(output_mw={"a": [5], "b": [0]}), overstated])
+    stored_study(tmp_path, [changed(honest, output_mw={"a": [5], "b": [0]}), overstated])
     assert not json.loads(run_here("check", tmp_path / "s-runs", "--json").stdout)["contradictions"]
 
 
@@ -175,7 +175,7 @@ def test_variations_make_other_problems(honest, tmp_path):
     [("failed", "fault", 1), ("feasible", "solver_error", 1), ("feasible", "time_limit", 0)],
 )
 def test_a_study_with_a_fault_does_not_pass(status, stopped_by, exit_status, honest, tmp_path):
-    stopped = honest._with(status=status, stopped_by=stopped_by)
+    stopped = changed(honest, status=status, stopped_by=stopped_by)
     ended = run_here("study", stored_study(tmp_path, [honest, stopped]))
     assert ended.returncode == exit_status
     assert f"{status} ({stopped_by.replace('_', ' ')})" in ended.stdout
@@ -186,7 +186,8 @@ def test_the_papers_table(is_planted, honest, overstated, monkeypatch):
     def solve(case, method, *_):
         is_high = method == "branch" and is_planted
         result = overstated if method == "branch" else honest
-        return result._with(
+        return changed(
+            result,
             method=method,
             case_hash=case.hash,
             lower_bound=900.0 if is_high else 450.0,

@@ -6,6 +6,7 @@ import pytest
 
 import ucgap
 from support.cases import case_of, run, small, unit, wider
+from ucgap.models.runs.result import data_of
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +111,7 @@ def test_functions_results_and_tables_stand_beside_methods(optimum, tmp_path):
 
     relaxed = ucgap.solve("kazarlis-10", "polyak", polish=False)
     lying = ucgap.Result(
-        optimum._data.model_copy(
+        data_of(optimum).model_copy(
             update={
                 "method": "liar",
                 "cost": 1.0,

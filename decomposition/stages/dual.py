@@ -1,0 +1,135 @@
+"""The stages that raise the Lagrangian bound, by column generation and by cuts."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+from ...models.common.arrays import BusPrices
+from ..master.column_generation import ColumnGeneration, Goal
+from ..master.exact_dual import ExactGeneration, exact_dual
+from ..master.separation import CutRounds
+from .base import Stage
+from .state import Report, State
+
+
+@dataclass(frozen=True)
+class DualFigures:
+    """How far one column generation got."""
+
+    steps: int
+    value: float
+    is_solved: bool
+    distance: float  # how far below the dual optimum the value may be, as a share of it
+    ceiling: float  # above which the dual optimum is known not to be
+    is_relaxed: bool  # its solution owes something to a rule that a subproblem leaves out
+    prices: BusPrices  # in $/MWh
+
+    @classmethod
+    def of(cls, generation: ColumnGeneration) -> Self:
+        dual = generation.dual
+        return cls(
+            steps=generation.steps,
+            value=dual.best.value,
+            is_solved=generation.is_solved,
+            distance=generation.distance,
+            ceiling=generation.ceiling,
+            is_relaxed=generation.is_relaxed,
+            prices=dual.problem.per_mwh(dual.relaxation.bus_prices(dual.best.multipliers)),
+        )
+
+
+@dataclass(frozen=True)
+class DualReport(Report):
+    figures: DualFigures
+
+
+@dataclass(frozen=True)
+class Dual(Stage):
+    """Maximise the plain dual. A second such stage goes on from where the first one ended."""
+
+    name: str = field()
+    goal: Goal
+
+    def is_needed(self, state: State) -> bool:
+        if not state.reports_of(DualReport):
+            return True  # for the prices, even if a given schedule has proven the gap
+        return not state.run.proven and state.plain.distance > self.goal.tolerance
+
+    def work(self, state: State) -> DualReport:
+        plain = state.plain
+        with state.run.outlasting_a_stop():
+            plain.maximise(self.goal)
+        return DualReport(DualFigures.of(plain))
+
+
+@dataclass(frozen=True)
+class BoundReport(Report):
+    figures: DualFigures
+    gain: float
+
+
+@dataclass(frozen=True)
+class Bound(Stage):
+    """Polish the bound that an iteration gave by itself."""
+
+    goal: Goal
+    name: str = "bound"
+
+    def is_needed(self, state: State) -> bool:
+        return True
+
+    def work(self, state: State) -> BoundReport:
+        own_bound = state.run.bound
+        state.plain.maximise(self.goal)
+        return BoundReport(DualFigures.of(state.plain), gain=state.run.bound - own_bound)
+
+
+@dataclass(frozen=True)
+class ExactPricesReport(Report):
+    figures: DualFigures
+
+
+@dataclass(frozen=True)
+class ExactPrices(Stage):
+    """Find the convex-hull prices again, where the fast subproblems have left out a rule."""
+
+    goal: Goal
+    name: str = "exact prices"
+
+    def is_needed(self, state: State) -> bool:
+        return state.plain.is_solved and state.plain.is_relaxed
+
+    def work(self, state: State) -> ExactPricesReport | None:
+        generation = exact_dual(state.plain, state.setup.box_step, self.goal)
+        is_exact = isinstance(generation, ExactGeneration)
+        return ExactPricesReport(DualFigures.of(generation)) if is_exact else None
+
+
+@dataclass(frozen=True)
+class CutsReport(Report):
+    """The counts are of all such stages so far, and the gain is this one's."""
+
+    rounds: int
+    found: int
+    binding: int
+    bound: float
+    gain: float
+
+
+@dataclass(frozen=True)
+class Cuts(Stage):
+    settings: CutRounds = CutRounds()
+    name: str = "cuts"
+
+    def work(self, state: State) -> CutsReport:
+        run = state.run
+        separation = state.separation
+        bound_before = run.bound
+        with run.outlasting_a_stop():
+            separation.tighten(self.settings)
+        return CutsReport(
+            rounds=separation.rounds,
+            found=len(separation.cuts),
+            binding=len(separation.binding()),
+            bound=run.bound,
+            gain=run.bound - bound_before,
+        )
