@@ -14,6 +14,9 @@ import peers
 import plot
 import suites
 import waiting
+from departures import departures
+from heuristics import heuristics
+from published import stiffness
 from stored import cell, charged, result_of, runs, table
 
 import ucgap
@@ -21,17 +24,7 @@ from ucgap.harness.study.summary import shown_standings
 
 DOCS = Path(__file__).parents[1] / "docs"
 egret = partial(peers.figures, "egret")
-DEPARTURES = {
-    "default": "Nothing: the default",
-    "growth": "c grows, ever faster, so that units first find their places and then settle",
-    "turns": "Units answer in groups, one after another, and so need a softer proximal term",
-    "inequality_penalty": "A share of the penalty is put on reserve, lines and caps",
-    "release": "A slack inequality's price falls more slowly than a missed one's rises",
-    "persistence": "An inequality's step grows for as long as it is missed",
-    "margin": "A missed inequality counts as missed by a little more",
-    "preconditions": "A line's step follows its PTDFs, and λ moves along with a cap's ν",
-    "published": "All of them",
-}
+OTHER_PAGES = {"departures": "methods.md", "heuristics": "methods.md", "stiffness": "paper.md"}
 
 
 def headline() -> str:
@@ -187,17 +180,6 @@ def paper() -> str:
     return table(["Case", *(f"`{m}`" for m in methods), "Duality gap that cuts close"], rows)
 
 
-def departures() -> str:
-    figures, rows = json.loads((suites.RUNS / "departures.json").read_text()), []
-    for key, name in DEPARTURES.items():
-        run = figures[key]
-        change = f"{run['change']:+.2%} ± {run['error']:.2%}" * (key != "default")
-        rows.append(
-            [name, f"{run['with_own_cost']} of {run['cases']}", change, f"{run['steps']:.0f}"]
-        )
-    return table(["Left out", "Own costs", "Change in cost", "Steps"], rows)
-
-
 def larger() -> str:
     figures, tree = json.loads((suites.RUNS / "own.json").read_text()), runs("open")
     best = tree["cost"].where(tree.index != "synthetic-week", tree["lower_bound"])
@@ -222,7 +204,7 @@ TABLES: dict[str, Callable[[], str]] = {
     "growth": partial(listed, "growth"),
     "wider": partial(listed, "wider_milp"),
     **{name: partial(listed, name, gap=1.0) for name in ("year", "rts_month")},
-    **{make.__name__: make for make in (departures, larger, standings)},
+    **{make.__name__: make for make in (departures, heuristics, stiffness, larger, standings)},
     **{make.__name__: make for make in (exact.exact, exact.left_open, exact.verify)},
     **{make.__name__: make for make in (waiting.paired, waiting.multiples, waiting.sets)},
     **{make.__name__: make for make in (waiting.families, waiting.other_waits, waiting.rts_year)},
@@ -232,7 +214,7 @@ TABLES: dict[str, Callable[[], str]] = {
 def rewrite() -> None:
     """A table whose runs are not stored here stays as it is."""
     for name, make in TABLES.items():
-        path = DOCS / ("methods.md" if name == "departures" else "benchmarks.md")
+        path = DOCS / OTHER_PAGES.get(name, "benchmarks.md")
         try:
             block = f"<!-- {name} -->\n{make()}\n<!-- end -->"
             if name == "headline":

@@ -5,10 +5,13 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import departures
 import exact
+import heuristics
 import iteration
 import page
 import peers
+import published
 import speed
 import suites
 
@@ -36,9 +39,12 @@ def main() -> None:
         plans["grid"] = partial(suites.grid, options.grid)
     if options.rts:
         plans["rts_month"] = partial(suites.rts_month, options.rts)
-    others = {"paper": iteration.run_literature, "departures": iteration.run_departures}
+    others = {"paper": iteration.run_literature, "published": published.run}
+    others |= {f"departures_{name}": partial(departures.run, name) for name in departures.SETS}
     others |= {"own": iteration.run_larger, "standings": iteration.run_standings}
     others["verify"] = exact.time_the_verifier
+    if options.sets:
+        others["heuristics"] = partial(heuristics.run, options.sets)
     if options.egret:
         others["egret"] = partial(peers.run_egret, options.egret)
     if options.release:
@@ -46,9 +52,8 @@ def main() -> None:
     if unknown := set(options.suites) - {*plans, *others, "page"}:
         parser.error(f"no suite {', '.join(unknown)}; there are {', '.join([*plans, *others])}")
     suites.RUNS.mkdir(exist_ok=True)
-    ucgap.solve(
-        "synthetic-week", "priority", polish=False, time_limit=1
-    )  # fills the compiler's cache
+    # This fills the compiler's cache.
+    ucgap.solve("synthetic-week", "priority", polish=False, time_limit=1)
     for name in options.suites or [*plans, *others]:
         if name in plans:
             run_study(name, plans[name]())

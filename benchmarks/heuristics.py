@@ -1,0 +1,130 @@
+"""What each heuristic earns on large fleets and on weeks: the same runs, with it left out."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean, mean, stdev
+from typing import Any, NamedTuple
+
+import recipes
+import suites
+from stored import table
+
+import ucgap
+from ucgap.decomposition.heuristics.annealing.proposals import AnnealedStart
+from ucgap.decomposition.heuristics.crossover import Crossover
+from ucgap.decomposition.heuristics.diving import Dive
+from ucgap.decomposition.heuristics.rounding import RandomRounding, Rounding
+from ucgap.decomposition.stages.search import Search
+from ucgap.decomposition.stages.sub_mip import SubMip
+from ucgap.solving.choices import LargeFleetChoices
+from ucgap.solving.method import Recipe
+
+STORE = suites.RUNS / "heuristics.json"
+TIME_LIMIT = 30
+PASSES = {"finer rounding", "tight rounding"}
+
+
+class WithoutAnnealing(LargeFleetChoices):
+    annealing = None
+
+
+def _without_annealing(recipe: Recipe) -> Recipe:
+    def changed(chosen: LargeFleetChoices) -> Any:
+        return recipe(WithoutAnnealing(chosen.options, chosen.problem))
+
+    return recipes.swapped(AnnealedStart, RandomRounding())(changed)
+
+
+def _without_restarts(part: Any) -> Any:
+    return recipes.LEFT_OUT if isinstance(part, Search) and part.name == "restarts" else part
+
+
+def _alone(part: Any) -> Any:
+    return replace(part, beside=None) if isinstance(part, Search) else part
+
+
+class LeftOut(NamedTuple):
+    variant: recipes.Variant
+    stages: set[str]  # a run that reaches none of these is the same without it
+
+
+LEFT_OUT = {
+    "The dive": LeftOut(recipes.swapped(Dive, Rounding()), PASSES),
+    "The second descent": LeftOut(recipes.everywhere(_alone), PASSES),
+    "The crossover": LeftOut(recipes.swapped(Crossover), PASSES),
+    "Annealing": LeftOut(_without_annealing, {"annealing", *PASSES}),
+    "Restarts": LeftOut(recipes.everywhere(_without_restarts), {"restarts"}),
+    "The sub-MIP": LeftOut(recipes.swapped(SubMip), {"recovery"}),
+}
+
+
+def _cases(sets: Path) -> Iterator[tuple[str, str, float]]:
+    """Each one's family, source and gap. The gaps are tight enough to call on the heuristics."""
+    for name in suites.pglib("ca")[::4]:
+        yield "Large fleets", f"pglib:{name}", 2e-4
+    for name in suites.pglib("ferc")[3::8]:
+        yield "Large fleets", f"pglib:{name}", 1e-4
+    for number in (2, 6):
+        yield "Large fleets", str(sets / "or-library" / f"200_0_{number}_w.json.gz"), 2e-4
+    for units in (38, 58, 88, 130, 179):
+        yield "Weeks", str(sets / "tejada" / f"UC_168h_{units}g.json.gz"), 1e-3
+    yield "Weeks", "synthetic-week", 1e-2
+
+
+def _figures(case: ucgap.Case, gap: float, variant: recipes.Variant | None) -> dict[str, Any]:
+    options = {"gap": gap, "threads": suites.THREADS, "time_limit": TIME_LIMIT}
+    result = recipes.solve(case, "cuts", variant, **options)
+    return {
+        "cost": result.cost,
+        "seconds": result.seconds,
+        "is_proven": result.status == "optimal",
+        "stages": result.stages["stage"].tolist(),
+    }
+
+
+def run(sets: Path) -> None:
+    records = []
+    for family, source, gap in _cases(sets):
+        case = ucgap.load(source)
+        whole = _figures(case, gap, None)
+        without = {
+            name: _figures(case, gap, variant)
+            for name, (variant, stages) in LEFT_OUT.items()
+            if stages & set(whole["stages"])
+        }
+        records.append({"family": family, "case": case.name, "whole": whole, "without": without})
+        STORE.write_text(json.dumps(records))
+
+
+def _row(pairs: list[tuple[dict[str, Any], dict[str, Any]]]) -> list[str]:
+    rises = [100 * (without["cost"] / whole["cost"] - 1) for whole, without in pairs]
+    error = f" ± {stdev(rises) / math.sqrt(len(rises)):.3f}%" if len(rises) > 1 else ""
+    ratio = geometric_mean(without["seconds"] / whole["seconds"] for whole, without in pairs)
+    proven_with = sum(whole["is_proven"] for whole, _ in pairs)
+    proven_without = sum(without["is_proven"] for _, without in pairs)
+    return [
+        str(len(pairs)),
+        f"{proven_with} → {proven_without}",
+        f"{mean(rises):+.3f}%{error}",
+        f"{ratio:.2f}",
+    ]
+
+
+def heuristics() -> str:
+    records = json.loads(STORE.read_text())
+    rows = []
+    for name in LEFT_OUT:
+        for family in dict.fromkeys(record["family"] for record in records):
+            pairs = [
+                (record["whole"], record["without"][name])
+                for record in records
+                if record["family"] == family and name in record["without"]
+            ]
+            if pairs:
+                rows.append([name, family, *_row(pairs)])
+    return table(
+        ["Left out", "On", "Runs that reach it", "Proven", "Cost", "Time, as a ratio"], rows
+    )
