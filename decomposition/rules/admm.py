@@ -14,15 +14,14 @@ from ...models.common.arrays import Amounts
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses, Terms
-from .departures import Augmented, Departures
+from .departures import OURS, Augmented, Departures
 
-_IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=1.17, scales_steps=True)
+_IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=OURS.adaptation, scales_steps=True)
 
 
 @dataclass
 class Admm(Augmented):
     departures: Departures = _IN_TURN
-    longest_step: float = 100.0
     most_turns: int = 32  # past so many units, several answer at once: some quality for time
 
     def prepare(self, dual: DualFunction) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 
 from ...models.common.arrays import Commitment
 from ...models.runs.budget import Budget, Effort
@@ -61,7 +62,8 @@ class Search(Stage):
                 effort.note_progress(run.cost)
             if self.is_done(state) or effort.is_spent:
                 return
-            if effort.has_stalled(at_stake=run.cost - run.bound):
+            # Without a bound, nothing says that a gain is small.
+            if run.bound > -inf and effort.has_stalled(at_stake=run.cost - run.bound):
                 return
 
     def is_done(self, state: State) -> bool:
