@@ -23,7 +23,7 @@ from ucgap.solving.choices import LargeFleetChoices
 from ucgap.solving.method import Recipe
 
 STORE = suites.RUNS / "heuristics.json"
-TIME_LIMIT = 30
+TIME_LIMIT = 20
 PASSES = {"finer rounding", "tight rounding"}
 
 
@@ -63,15 +63,15 @@ LEFT_OUT = {
 
 def _cases(sets: Path) -> Iterator[tuple[str, str, float]]:
     """Each one's family, source and gap. The gaps are tight enough to call on the heuristics."""
-    for name in suites.pglib("ca")[::4]:
-        yield "Large fleets", f"pglib:{name}", 2e-4
-    for name in suites.pglib("ferc")[3::8]:
+    for name in suites.pglib("ca")[3::4]:
         yield "Large fleets", f"pglib:{name}", 1e-4
-    for number in (2, 6):
-        yield "Large fleets", str(sets / "or-library" / f"200_0_{number}_w.json.gz"), 2e-4
+    for name in suites.pglib("ferc")[3::8]:
+        yield "Large fleets", f"pglib:{name}", 3e-5
+    for number in (1, 5):
+        yield "Large fleets", str(sets / "or-library" / f"200_0_{number}_w.json.gz"), 5e-5
     for units in (38, 58, 88, 130, 179):
-        yield "Weeks", str(sets / "tejada" / f"UC_168h_{units}g.json.gz"), 1e-3
-    yield "Weeks", "synthetic-week", 1e-2
+        yield "Weeks", str(sets / "tejada" / f"UC_168h_{units}g.json.gz"), 3e-4
+    yield "Weeks", "synthetic-week", 2.5e-3
 
 
 def _figures(case: ucgap.Case, gap: float, variant: recipes.Variant | None) -> dict[str, Any]:

@@ -76,6 +76,7 @@ class Milp:
             tolerant=True,
         )
         system.add_limits(limits)
+        system.limit_exports()
         system.add_cuts(self._cuts)
         is_highs = self._solver == "highs"
         program = (

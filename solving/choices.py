@@ -30,7 +30,7 @@ from ..decomposition.rules.open_choices import MOST_STEPS
 from ..decomposition.rules.published import Published
 from ..decomposition.stages.base import Repeat, Step, When
 from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
-from ..decomposition.stages.dual import Bound, Cuts, DualReport, ExactPrices
+from ..decomposition.stages.dual import Bound, Cuts, Dual, DualReport, ExactPrices, ExportLimits, TighterDual
 from ..decomposition.stages.iteration import Iteration
 from ..decomposition.stages.polish import Improvement
 from ..decomposition.stages.search import Search
@@ -107,6 +107,13 @@ class Choices:
     def dual_before_a_tree(self) -> Goal | None:
         """Where the tree's own master finishes the dual faster, and no sharp prices are asked."""
         return None if self.options.dual_tolerance else replace(self.rough_dual, tolerance=2e-3)
+
+    def first_bound(self, goal: Goal) -> list[Step]:
+        """For the methods that go past the plain dual."""
+        return [Dual("dual", goal), ExportLimits(goal)]
+
+    def finer_dual(self, goal: Goal) -> list[Step]:
+        return [Dual("finer dual", goal)]
 
     @property
     def exact_prices(self) -> list[Step]:
@@ -241,6 +248,21 @@ class LargeFleetChoices(Choices):
     @property
     def dual_before_a_tree(self) -> None:
         return None
+
+    @property
+    def _outgrows_the_plain_dual(self) -> bool:
+        """Under export limits its bound is soon passed, and it only gives rough prices."""
+        has_limits = bool(self.problem.exports.limits) and self._is_compiled
+        return has_limits and not self.options.dual_tolerance
+
+    def first_bound(self, goal: Goal) -> list[Step]:
+        if not self._outgrows_the_plain_dual:
+            return super().first_bound(goal)
+        briefly = replace(goal, budget=master_budget(_QUICK_WORK / 10))
+        return [Dual("dual", briefly), ExportLimits(goal)]
+
+    def finer_dual(self, goal: Goal) -> list[Step]:
+        return [TighterDual(goal)] if self._outgrows_the_plain_dual else super().finer_dual(goal)
 
     @property
     def descent(self) -> Descent:

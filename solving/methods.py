@@ -72,9 +72,9 @@ def bundle(chosen: Choices) -> Method:
 def cuts(chosen: Choices) -> Method:
     steps = [
         *chosen.given,
-        Dual("dual", chosen.rough_dual),
+        *chosen.first_bound(chosen.rough_dual),
         chosen.rounding,
-        Dual("finer dual", chosen.fine_dual),
+        *chosen.finer_dual(chosen.fine_dual),
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
         *chosen.exact_prices,
@@ -86,9 +86,9 @@ def branch(chosen: Choices) -> Method:
     roughest = chosen.dual_before_a_tree
     steps = [
         *chosen.given,
-        Dual("dual", roughest or chosen.rough_dual),
+        *chosen.first_bound(roughest or chosen.rough_dual),
         chosen.rounding,
-        Dual("finer dual", roughest or chosen.fine_dual),
+        *chosen.finer_dual(roughest or chosen.fine_dual),
         *chosen.cuts_before_a_tree,
         RootCuts(descent=chosen.descent),
         RootRounding(),
@@ -106,9 +106,9 @@ def hybrid(chosen: Choices) -> Method:
         return replace(milp(chosen), notes=[note])
     steps = [
         *chosen.given,
-        Dual("dual", chosen.rough_dual),
+        *chosen.first_bound(chosen.rough_dual),
         chosen.rounding,
-        Dual("finer dual", chosen.fine_dual),
+        *chosen.finer_dual(chosen.fine_dual),
         *chosen.short_tree,
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         chosen.restarts,

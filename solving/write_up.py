@@ -12,6 +12,7 @@ from ..decomposition.stages.dual import (
     DualFigures,
     DualReport,
     ExactPricesReport,
+    ExportsReport,
 )
 from ..decomposition.stages.iteration import IterationReport, PapersChoices
 from ..decomposition.stages.polish import FallbackReport, ImprovementReport, Origin, RepairReport
@@ -77,6 +78,12 @@ def _write(report: Report, state: State, account: Account) -> None:
                 details["undecided_commitments"] = report.undecided_commitments
             if report.repair_moves is not None:
                 details["repair_moves"] = report.repair_moves
+        case ExportsReport():
+            details["export_limits"] = report.units
+            notes.append(
+                f"Holding {counted(report.units, 'unit')} to what a radial line can carry raised "
+                f"the bound by {money(report.gain)}."
+            )
         case CutsReport():
             details["cut_rounds"] = report.rounds
             details["bound_with_cuts"] = report.bound

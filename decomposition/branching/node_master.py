@@ -84,7 +84,8 @@ class NodeMaster(Master):
         )
         nothing_else = np.zeros(len(relaxation.in_master))
         base = self._base_responses
-        self.set_base(relaxation.activity(base, nothing_else), float(base.cost.sum()))
+        self._base_cost = relaxation.excess.cost_of(base)
+        self.set_base(relaxation.activity(base, nothing_else), float(self._base_cost.sum()))
         self._commitments: list[_Commitments] = []
         self._outputs: list[_Outputs] = []
         self._count_rows: dict[tuple[Count, int], int] = {}
@@ -124,7 +125,8 @@ class NodeMaster(Master):
         layout = self.relaxation.layout
         count = len(self._first)
         activity = layout.changes(layout.unit_parts(least), self._base_parts, self.group, count)
-        cost = np.bincount(self.group, least.cost - self._base_responses.cost, count)
+        by_unit = self.relaxation.excess.cost_of(least) - self._base_cost
+        cost = np.bincount(self.group, by_unit, count)
         freed = 1.0 * self._base_free[self._first] - is_free[self._first]
         rows = np.c_[self._convexity, self._link]
         factors = np.c_[np.ones(count), freed]

@@ -70,6 +70,7 @@ class NodeSolver:
     def _new_master(self, kept: Flags) -> NodeMaster:
         self.relaxation = self.relaxation.for_cuts(kept)
         is_split = self._problem.spread(self._status != 0) & self._may_be_marginal()
+        is_split[self.relaxation.excess.units] = False  # only a whole response buys overflow
         is_split &= is_split[np.unique(self.together)].sum() <= self._settings.most_split_periods
         master = NodeMaster(
             self.relaxation, self._run, self.groups, self.together, self._base, is_split

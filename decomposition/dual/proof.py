@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..relaxation.by_row import Multipliers
+from ..relaxation.exports import KIND as EXPORT
 from ..relaxation.lagrangian import Relaxation
 
 
@@ -19,6 +20,8 @@ def proof_at(relaxation: Relaxation, multipliers: Multipliers, digits: int = 17)
     profit = relaxation.continuous_profit(multipliers)[relaxation.tied.variables]
     for kind, duals in relaxation.tied.duals(profit).items():
         named[kind] = {title: series.tolist() for title, series in duals.items()}
+    if len(relaxation.excess.units):
+        named[EXPORT] = relaxation.excess.in_a_proof()
     short = {kind: {k: _shortest(v, digits) for k, v in own.items()} for kind, own in named.items()}
     return {"multipliers": short} | ({"cuts": cuts} if cuts else {})
 

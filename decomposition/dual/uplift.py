@@ -60,7 +60,7 @@ def _continuous(relaxation: Relaxation, responses: Responses, schedule: Schedule
     activity = relaxation.activity(responses, continuous)
     while relaxation.add_violated_rows(activity):
         pass
-    mends = (relaxation.matrix @ by_position[:, len(supplied) :]).tocoo()
+    mends = relaxation.matrix.entries(by_position[:, len(supplied) :]).tocoo()
     further = np.zeros(len(continuous))
     needed = relaxation.violation(activity)[mends.row] / mends.data
     np.maximum.at(further, mends.col + len(supplied), needed)

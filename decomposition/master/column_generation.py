@@ -99,6 +99,14 @@ class ColumnGeneration:
         generate_columns(copy.master, copy, Effort(Budget(steps=1), dual.run, work=self.work))
         return copy
 
+    def with_export_limits(self) -> "ColumnGeneration":
+        """It starts from these multipliers, but with no columns, since their costs have changed."""
+        dual = self.dual
+        relaxation = self._relaxation.with_export_limits()
+        start = dual.best.multipliers.restricted_to(relaxation)
+        tighter = DualFunction(relaxation, dual.subproblems, dual.run, start)
+        return ColumnGeneration(tighter, self._settings)
+
     def maximise(self, goal: Goal) -> None:
         """A further call goes on from where the last one ended."""
         self._goal = goal

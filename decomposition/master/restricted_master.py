@@ -48,7 +48,8 @@ class RestrictedMaster(Master):
         self._convexity = self.add_rows(-np.inf, 1, sparse.csr_array((groups, 0)))
         self._batches: list[_Batch] = []
         nothing_else = np.zeros(len(relaxation.in_master))
-        self.set_base(relaxation.activity(base, nothing_else), float(base.cost.sum()))
+        self._base_cost = relaxation.excess.cost_of(base)
+        self.set_base(relaxation.activity(base, nothing_else), float(self._base_cost.sum()))
 
     def solve_lp(self) -> LpSolution | None:
         """The dual simplex is the quicker from nothing, and the primal after new columns."""
@@ -68,7 +69,8 @@ class RestrictedMaster(Master):
         relaxation = self.relaxation
         groups = len(self._convexity)
         activity = self._changes(relaxation.layout.unit_parts(responses))
-        cost = np.bincount(self.group, responses.cost - self._base_responses.cost, groups)
+        by_unit = relaxation.excess.cost_of(responses) - self._base_cost
+        cost = np.bincount(self.group, by_unit, groups)
         is_new = (np.diff(activity.indptr) > 0) | (cost < 0)
         if solution is not None:
             earned = relaxation.activity_prices(self.multipliers(solution)) @ activity

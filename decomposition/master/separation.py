@@ -42,18 +42,30 @@ class Separation:
         self._most_work = 0.0
         self._has_run_out = False
 
+    def limit_exports(self, goal: Goal) -> None:
+        """This comes before any cut."""
+        tighter = self.generation.with_export_limits()
+        try:
+            tighter.maximise(goal)
+        finally:
+            if tighter.solution is not None:
+                self.generation = tighter
+
     def tighten(self, settings: CutRounds) -> None:
         """A further call goes on, unless the last ran out of cuts."""
         if self._has_run_out:
             return
         run = self._run
-        self._most_work += settings.goal.budget.work
+        self._most_work = self.generation.work + settings.goal.budget.work
         self._settings = settings
         self._knapsacks = Knapsacks(self.generation.dual.problem)
         first_bound = run.bound
         self.generation = self.generation.with_rows(~self._idle())
         has_no_cut_left = add_cuts_in_rounds(self, first_bound, Effort(settings.rounds, run))
-        self._has_run_out = has_no_cut_left and self.generation.is_solved
+        if has_no_cut_left and not self.generation.is_solved:
+            self._maximise()  # a dual that is finished may yet show cuts
+        else:
+            self._has_run_out = has_no_cut_left
 
     def separate(self) -> bool:
         idle = self._idle()
@@ -66,12 +78,15 @@ class Separation:
         )
 
     def solve_again(self) -> float | None:
+        self._maximise()
+        self.rounds += 1
+        return self._run.bound if self.generation.is_solved else None
+
+    def _maximise(self) -> None:
         goal = self._settings.goal
         tolerance = min(goal.tolerance, max(self._run.target_gap / 10, 1e-6))
         budget = replace(goal.budget, work=self._most_work)
         self.generation.take_in_new_rows(replace(goal, tolerance=tolerance, budget=budget))
-        self.rounds += 1
-        return self._run.bound if self.generation.is_solved else None
 
     def left_to_prove(self) -> float:
         return np.inf  # a cheaper schedule may come yet, so the gap says little here
@@ -102,9 +117,7 @@ def add_cuts(
 ) -> bool:
     """Add to `cuts` and to the relaxation those that a fractional `activity` breaks."""
     at = relaxation.layout
-    point = Fractional(
-        *(activity[k] for k in (at.on, at.start, at.stop, at.unserved, at.unreserved))
-    )
+    point = Fractional(*(activity[getattr(at, name)] for name in Fractional._fields))
     priced = relaxation.priced(multipliers)
     constraints = {(label.name, label.period) for label in priced if label.kind == "constraint"}
     new = separate(knapsacks, point, relaxation.binding_limits(multipliers), constraints)
@@ -118,11 +131,18 @@ def _row_of(cut: Cut, number: int, relaxation: Relaxation) -> Row:
     problem = relaxation.problem
     t = cut.period % problem.horizon
     following = min(t + 1, problem.horizon - 1)  # no cut counts a stop after the last period
-    slacks = [layout.unserved[cut.period], layout.unreserved[cut.period]]
+    shortfalls = cut.shortfalls
+    slacks = {
+        layout.unserved[cut.period]: shortfalls.unserved,
+        layout.unreserved[cut.period]: shortfalls.unreserved,
+    }
+    slacks |= {layout.product_shortfall[k, cut.period]: own for k, own in shortfalls.products}
+    if shortfalls.line is not None:
+        slacks[layout.overflow[shortfalls.line, cut.period]] = 1.0
     positions = np.concatenate(
-        [layout.on[:, t], layout.start[:, t], layout.stop[:, following], slacks]
+        [layout.on[:, t], layout.start[:, t], layout.stop[:, following], list(slacks)]
     )
-    factors = np.concatenate([cut.on, cut.start, cut.stop, [cut.counts_energy, cut.counts_reserve]])
+    factors = np.concatenate([cut.on, cut.start, cut.stop, list(slacks.values())])
     return Row(
         Label(KIND, str(number), cut.period + 1),
         positions[factors != 0],

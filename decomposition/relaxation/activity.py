@@ -15,6 +15,7 @@ from ...models.case.constraints import SWITCH_TERMS
 from ...models.common.arrays import Activity, Amounts, Array, Commitment, Flags, Indices
 from ...models.common.tolerances import TOUCHING_MW
 from ...models.problem.problem import Problem
+from .exports import Excess
 from .responses import Responses
 
 # Positions, and what each unit adds to them. Positions that all units share lack the unit's axis.
@@ -24,7 +25,9 @@ Part = tuple[Indices, Array]
 class Layout:
     """Positions in the activity vector. Those that no row could count are left out."""
 
-    def __init__(self, problem: Problem, for_cuts: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, for_cuts: bool = False, limits_exports: bool = False
+    ) -> None:
         self.size = 0
         self._problem = problem
         units = len(problem.fleet)
@@ -34,10 +37,12 @@ class Layout:
         metered = problem.fleet.base.shape[1] - 1 - len(problem.case.caps)
         priced_lines = len(problem.case.lines) * np.isfinite(problem.network.overflow_cost).any()
         self.injection = self._take(*problem.demand.shape)  # MW made, by bus and period
+        self.remote_buses = _remote_buses(problem)
         self.reserve = self._take(periods)
         self.product, self.product_shortfall = self._take(2, products, periods)
         self.cap = self._take(len(problem.case.caps), problem.scenarios)
         self.overflow = self._take(int(priced_lines), periods)
+        self.excess = Excess(problem, self.overflow, limits_exports)
         self.unserved, self.unreserved = self._take(2, periods)
         self.violation = self._take(len(tallies.sides))
         self.supplied = self._take(len(problem.supply) * tallies.counts("supplied"))
@@ -89,6 +94,7 @@ class Layout:
             (self.output, responses.output),
             (self.rate, responses.rate),
             (self.held, responses.held),
+            *self.excess.overflow_of(responses),
         ]
         return [part for part in parts if part[0].size] + self.switch_parts(responses.on)
 
@@ -135,6 +141,15 @@ class Layout:
         return sparse.csc_array((value.astype(float), (position, column)), (self.size, count))
 
 
+def _remote_buses(problem: Problem) -> Flags:
+    """Those with no unit and no resource."""
+    supply = problem.supply
+    by_resources = abs(supply.injection) @ ~supply.is_last_resort
+    is_remote = ~by_resources.reshape(problem.demand.shape).any(axis=1)
+    is_remote[problem.unit_bus] = False
+    return np.asarray(is_remote)
+
+
 class Label(NamedTuple):
     """Which constraint a multiplier belongs to. Periods count from 1; a total has none."""
 
@@ -163,6 +178,7 @@ class Row:
     starts_at_merit_price: bool = False
     allowance: float = 0.0  # by which the checker lets it be missed for nothing
     origin: Mapping[str, Any] | None = None  # for a cut: how a proof derives it
+    on_remote_buses: Array | None = None  # further factors, on their injections in its `period`
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class CoupledProgram(Program):
     ) -> Indices:
         """Add a column for each activity, with any entries of the sparse `own_rows` besides."""
         self._add_missing_rows()
-        coupled = self.relaxation.by_position @ activity
+        coupled = self.relaxation.matrix.entries(activity)
         entries = coupled.data, self.coupled_rows[coupled.indices], coupled.indptr
         matrix = sparse.csc_array(entries, (self.rows, len(cost)))
         if own_rows is not None:
@@ -81,7 +81,8 @@ class CoupledProgram(Program):
         if not count:
             return
         bound = self.relaxation.violation(self._base)[known:]
-        rows = self.add_rows(bound, bound, self.relaxation.matrix[known:] @ self._all_activities())
+        factors = self.relaxation.matrix.entries_from(known, self._all_activities())
+        rows = self.add_rows(bound, bound, factors)
         entries = np.repeat([1.0, -1.0], count), np.tile(rows, 2), np.arange(2 * count + 1)
         matrix = sparse.csc_array(entries, (self.rows, 2 * count))
         shortfall, excess = self.add_columns(np.zeros(2 * count), 0, np.inf, matrix).reshape(2, -1)

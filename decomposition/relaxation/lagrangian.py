@@ -7,7 +7,6 @@ from itertools import compress, count
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ...models.common.arrays import (
     Activity,
@@ -27,6 +26,7 @@ from .constraints import Constraints
 from .lines import Lines
 from .merit_order import merit_prices, typical_price
 from .responses import Responses, Signal
+from .row_matrix import RowMatrix
 from .system_rows import Balance, Caps, Reserve, ReserveProducts
 from .tied_resources import TiedResources
 
@@ -41,9 +41,12 @@ class Relaxation:
     scenario.
     """
 
-    def __init__(self, problem: Problem, for_cuts: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, for_cuts: bool = False, limits_exports: bool = False
+    ) -> None:
         self.problem = problem
-        self.layout = Layout(problem, for_cuts)
+        self.layout = Layout(problem, for_cuts, limits_exports)
+        self.excess = self.layout.excess
         self.lines = Lines(problem, self.layout)
         self.constraints = Constraints(problem, self.layout)
         fixed = (kind(problem, self.layout) for kind in (Balance, Reserve, ReserveProducts, Caps))
@@ -63,7 +66,7 @@ class Relaxation:
         self.cost_scale = float(self.price_scale * (demand @ problem.probability or 1.0))
         self.rows: list[Row] = []
         self.serials: Indices = np.zeros(0, int)
-        self.matrix: Any = sparse.csr_array((0, self.layout.size))
+        self.matrix = RowMatrix(self.layout, problem.probability)
         self.append(row for kind in self.couplings for row in kind.first_rows())
 
     def append(self, new: Iterable[Row]) -> bool:
@@ -71,16 +74,9 @@ class Relaxation:
         if not rows:
             return False
         self.serials = np.append(self.serials, [next(_SERIALS) for _ in rows])
-        probability = self.problem.probability
-        starts = np.cumsum([0, *(len(row.positions) for row in rows)])
-        factors = np.concatenate([row.factors * probability[row.period] for row in rows])
-        positions = np.concatenate([row.positions for row in rows])
-        block = sparse.csr_array((factors, positions, starts), (len(rows), self.layout.size))
-        self.matrix = sparse.vstack([self.matrix, block], format="csr")
-        self.by_position = self.matrix.tocsc()
-        self._transposed = self.by_position.T
+        self.matrix.append(rows)
         self.rows += rows
-        weight = probability[[row.period for row in self.rows]]
+        weight = self.problem.probability[[row.period for row in self.rows]]
         self.bound = weight * [row.bound for row in self.rows]
         self.is_equality = np.array([row.is_equality for row in self.rows])
         self.step_weight = np.array([row.step_weight for row in self.rows]) / weight
@@ -98,10 +94,21 @@ class Relaxation:
 
     def for_cuts(self, kept: Flags) -> "Relaxation":
         """A copy that can take cuts. Of the rows that joined later, it has those in `kept`."""
-        copy = Relaxation(self.problem, for_cuts=True)
+        return self._copy(kept, limits_exports=len(self.excess.units) > 0)
+
+    def with_export_limits(self) -> "Relaxation":
+        """A tighter copy. A pocket's line has rows again only if the units still break it."""
+        lines = set(self.problem.exports.lines.tolist())
+        implied = {label for limit, label in self.lines.known.items() if limit.line in lines}
+        kept = np.array([row.label not in implied for row in self.rows])
+        return self._copy(kept, limits_exports=True)
+
+    def _copy(self, kept: Flags, limits_exports: bool) -> "Relaxation":
+        copy = Relaxation(self.problem, for_cuts=True, limits_exports=limits_exports)
         copy.append(list(compress(self.rows, kept))[len(copy.rows) :])
         copy.serials = self.serials[kept]
-        copy.lines.known = dict(self.lines.known)
+        labels = {row.label for row in copy.rows}
+        copy.lines.known = {k: label for k, label in self.lines.known.items() if label in labels}
         copy.in_master = self.in_master.copy()
         copy.constraints.is_listed = self.constraints.is_listed.copy()
         return copy
@@ -166,7 +173,7 @@ class Relaxation:
         return np.array([price[r.period] if r.starts_at_merit_price else 0.0 for r in self.rows])
 
     def activity_prices(self, multipliers: Multipliers) -> Activity:
-        return np.asarray(self._transposed @ multipliers.on(self))
+        return self.matrix.prices(multipliers.on(self))
 
     def bus_prices(self, multipliers: Multipliers) -> BusPrices:
         return np.asarray(self.activity_prices(multipliers)[self.layout.injection])
@@ -193,6 +200,7 @@ class Relaxation:
             product=product,
             weight=weight,
             proximal_weight=np.zeros(energy.shape),
+            excess=self.excess.net_price(prices),
             on=on,
             start=start,
             stop=stop,
@@ -201,12 +209,15 @@ class Relaxation:
         )
 
     def continuous_profit(self, multipliers: Multipliers) -> Amounts:
-        return np.asarray(
-            self._by_variable @ self.activity_prices(multipliers) - self.continuous.cost
-        )
+        return self._profit_at(self.activity_prices(multipliers))
+
+    def _profit_at(self, prices: Activity) -> Amounts:
+        return np.asarray(self._by_variable @ prices - self.continuous.cost)
 
     def best_continuous(self, multipliers: Multipliers) -> Amounts:
-        profit = self.continuous_profit(multipliers)
+        return self._best_for(self.continuous_profit(multipliers))
+
+    def _best_for(self, profit: Amounts) -> Amounts:
         tied = self.tied.variables
         best = np.where(profit > 0, self.continuous.upper, self.continuous.lower)
         best[tied] = self.tied.best(profit[tied])
@@ -214,14 +225,15 @@ class Relaxation:
 
     def system_share(self, multipliers: Multipliers) -> float:
         """The part of the dual value that belongs to no unit."""
-        profit = (self.continuous_profit(multipliers) * self.best_continuous(multipliers)).sum()
-        return float(multipliers.on(self) @ self.bound - profit)
+        profit = self.continuous_profit(multipliers)
+        return float(multipliers.on(self) @ self.bound - (profit * self._best_for(profit)).sum())
 
     def tolerance_charge(self, multipliers: Multipliers) -> float:
         """How much of the dual value a schedule could escape, by using all of its allowances."""
         by_rows = np.abs(multipliers.on(self)) @ self.allowance
-        by_units = np.abs(self.activity_prices(multipliers)) @ self._drift
-        profit = self.continuous_profit(multipliers)[: len(self.problem.supply)]
+        prices = self.activity_prices(multipliers)
+        by_units = np.abs(prices) @ self._drift
+        profit = self._profit_at(prices)[: len(self.problem.supply)]
         return float(by_rows + by_units) + self.tied.tolerance_charge(profit)
 
     @property
@@ -239,7 +251,7 @@ class Relaxation:
 
     def violation(self, activity: Activity) -> Violations:
         """By how much each row falls short; a subgradient of the dual function."""
-        return np.asarray(self.bound - self.matrix @ activity)
+        return np.asarray(self.bound - self.matrix.sums(activity))
 
     def useful(self, violation: Violations, multipliers: Multipliers) -> Violations:
         """The violation, less the entries that are a hair or would push a multiplier below 0."""

@@ -4,10 +4,11 @@ A limit becomes a row once a solution breaks it. Until then its multiplier is 0 
 """
 
 from collections.abc import Container, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ...models.common.arrays import Activity, Array
+from ...models.common.arrays import Activity, Array, Indices
 from ...models.common.tolerances import allowance
 from ...models.problem.network import Limit
 from ...models.problem.problem import Problem
@@ -17,12 +18,22 @@ from .activity import Continuous, Coupling, Label, Layout, Row
 _LEAST_LEVERAGE = 0.04
 
 
+class _Factors(NamedTuple):
+    """What the rows of one limit share, in all periods."""
+
+    by_bus: Array
+    supplied_buses: Indices
+    on_remote_buses: Array | None
+    leverage: float
+
+
 class Lines(Coupling):
     kind = "line"
 
     def __init__(self, problem: Problem, layout: Layout) -> None:
         super().__init__(problem, layout)
         self.known: dict[Limit, Label] = {}
+        self._factors: dict[Limit, _Factors] = {}
 
     def violated_rows(self, activity: Activity) -> Iterator[Row]:
         problem = self.problem
@@ -31,7 +42,7 @@ class Lines(Coupling):
             return
         paid = activity[layout.overflow] if len(layout.overflow) else 0.0
         injection = activity[layout.injection] - problem.demand
-        for limit in problem.network.overloads(injection, self.known, paid):
+        for limit in problem.network.overloads(injection, self.known, paid, problem.exports.lines):
             yield self._row(limit)
 
     def listed_rows(self, names: Container[str] | None) -> Iterator[Row]:
@@ -46,8 +57,10 @@ class Lines(Coupling):
         problem = self.problem
         network = self.problem.network
         t = limit.period
-        factors, room = network.inequality(limit)
-        buses = np.flatnonzero(factors)
+        state = limit._replace(period=0)
+        if state not in self._factors:
+            self._factors[state] = self._factors_of(state)
+        factors, buses, on_remote_buses, leverage = self._factors[state]
         positions = self.layout.injection[buses, t]
         row = -factors[buses]
         if np.isfinite(network.overflow_cost[limit.line]):
@@ -58,12 +71,23 @@ class Lines(Coupling):
             self.known[limit],
             positions,
             row,
-            bound=-room - float(factors @ problem.demand[:, t]),
+            bound=-network.room(limit) - float(factors @ problem.demand[:, t]),
             size=float(np.abs(problem.demand[:, t]).sum()),
             period=t,
-            leverage=self._leverage(factors),
+            leverage=leverage,
             to_natural=1 / problem.hours,
             allowance=allowance(network.rating(limit)),
+            on_remote_buses=on_remote_buses,
+        )
+
+    def _factors_of(self, limit: Limit) -> _Factors:
+        factors, _ = self.problem.network.inequality(limit)
+        is_remote = self.layout.remote_buses
+        return _Factors(
+            by_bus=factors,
+            supplied_buses=np.flatnonzero(factors * ~is_remote),
+            on_remote_buses=-factors[is_remote] if factors[is_remote].any() else None,
+            leverage=self._leverage(factors),
         )
 
     def _leverage(self, factors: Array) -> float:

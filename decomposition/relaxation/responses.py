@@ -30,6 +30,7 @@ class Signal(NamedTuple):
     product: Array  # by unit, reserve product and period
     weight: Array  # by curve and period: the probability on the cost, and ν on each cap's rate
     proximal_weight: Array  # by unit and period: 1/ε, the weight of half the squared output
+    excess: Array  # by unit and period: the charge on output above its export limit
     # What a unit is paid for being on in a period, for starting in it and for stopping in it.
     on: Array
     start: Array
@@ -42,7 +43,8 @@ class Signal(NamedTuple):
         """Whether each unit hears just what unit `other[i]` does."""
         is_alike = np.ones(len(other), bool)
         switches = (self.on, self.start, self.stop)
-        for prices in (self.energy, self.proximal_weight, self.product, self.rate, *switches):
+        on_output = (self.energy, self.proximal_weight, self.excess)
+        for prices in (*on_output, self.product, self.rate, *switches):
             is_alike &= (prices == prices[other]).reshape(len(other), -1).all(axis=1)
         return np.asarray(is_alike)
 

@@ -1,6 +1,6 @@
 """The stages that raise the Lagrangian bound, by column generation and by cuts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ...models.common.arrays import BusPrices
@@ -59,6 +59,46 @@ class Dual(Stage):
         with state.run.outlasting_a_stop():
             plain.maximise(self.goal)
         return DualReport(DualFigures.of(plain))
+
+
+@dataclass(frozen=True)
+class ExportsReport(Report):
+    units: int
+    gain: float
+
+
+@dataclass(frozen=True)
+class ExportLimits(Stage):
+    """Maximise the dual again, with each unit in a pocket held to what its line can carry."""
+
+    goal: Goal
+    name: str = "export limits"
+
+    def is_needed(self, state: State) -> bool:
+        # A Pyomo subproblem has no such limit.
+        has_any = bool(state.problem.exports.limits) and not state.dual.subproblems.uses_solver
+        return has_any and not state.run.proven
+
+    def work(self, state: State) -> ExportsReport:
+        run = state.run
+        bound_before = run.bound
+        with run.outlasting_a_stop():
+            state.separation.limit_exports(self.goal)
+        return ExportsReport(len(state.problem.exports.units), gain=run.bound - bound_before)
+
+
+@dataclass(frozen=True)
+class TighterDual(Stage):
+    """Go on with the dual under export limits, and leave the plain one as it stands."""
+
+    goal: Goal
+    name: str = "finer dual"
+
+    def is_needed(self, state: State) -> bool:
+        return not state.run.proven and state.generation.distance > self.goal.tolerance
+
+    def work(self, state: State) -> None:
+        state.generation.maximise(replace(self.goal, ends_once_proven=True))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ _MOST_RUNS = 20_000
 
 def is_plain(problem: Problem) -> bool:
     is_small = len(problem.fleet) * problem.horizon * problem.periods <= _MOST_RUNS
-    return is_small and not (problem.fleet.limits["ramps_bind"].any() or problem.case.reserves)
+    has_ramps = problem.fleet.limits["ramps_bind"].any()
+    return is_small and not (has_ramps or problem.case.reserves or problem.exports.limits)
 
 
 class PlainProgram:

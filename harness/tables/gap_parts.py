@@ -38,7 +38,8 @@ def _dual_value(result: Result) -> float | None:
     """Of the plain dual, at the result's multipliers. Cuts and branches may prove more."""
     if not result.multipliers or result.lower_bound is None:
         return None
-    is_tightened = bool({"cuts", "tree"} & set(result.proof or ()))
+    proof = result.proof or {}
+    is_tightened = "cuts" in proof or "tree" in proof or "export" in proof.get("multipliers", ())
     value: float | None = result.details.get("dual_value", None if is_tightened else math.inf)
     return None if value is None else min(value, result.lower_bound)
 

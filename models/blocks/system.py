@@ -12,7 +12,7 @@ from ..common.garbage_collection import garbage_collection_paused
 from ..problem.identical import counted_together
 from ..problem.network import Limit
 from ..problem.problem import Problem
-from ..problem.restriction import Cut
+from ..problem.restriction import Cut, Shortfalls
 from ..runs.run import Run
 from .network import Injections, add_island_balance, add_kirchhoff_laws, add_line_limit
 from .requirements import add_caps, add_constraints, add_products, add_reserve
@@ -139,12 +139,44 @@ class SystemModel:
                 for factors in [self._largest_of_copies(own)]
                 for i in np.flatnonzero(factors).tolist()
             )
-            if cut.counts_energy:
-                total += sum(self.supplied[k] for k in problem.supply.shortage[:, cut.period])
-            if cut.counts_reserve:
-                total += model.reserve_shortfall[cut.period + 1]
+            total += self.sum_of(cut.shortfalls, cut.period)
             added.append(model.cut.add(total >= cut.bound))
         return added
+
+    def sum_of(self, shortfalls: Shortfalls, period: int) -> Any:
+        model = self.model
+        problem = self.problem
+        total: Any = 0
+        if shortfalls.unserved:
+            unserved = sum(self.supplied[k] for k in problem.supply.shortage[:, period])
+            total += shortfalls.unserved * unserved
+        if shortfalls.unreserved:
+            total += shortfalls.unreserved * model.reserve_shortfall[period + 1]
+        for k, factor in shortfalls.products:
+            if problem.products.requirement[k, period] > 0:
+                total += factor * model.product_shortfall[problem.case.reserves[k].name, period + 1]
+        if shortfalls.line is not None:
+            total += model.overflow[shortfalls.line, period + 1]
+        return total
+
+    def limit_exports(self) -> None:
+        """A unit that is a fraction on may make only that fraction of its export limit."""
+        problem = self.problem
+        model = self.model
+        model.export_limit = pyo.ConstraintList()
+        for unit, limit, most_mw in zip(*problem.exports, strict=True):
+            if not self.copies[unit]:
+                continue
+            block = self.units[unit]
+            p_min = float(problem.fleet.limits["p_min"][unit])
+            leeway = problem.leeway.of_line(limit) + float(problem.leeway.of_period.max())
+            for period, above in enumerate(by_period(block, "above")):
+                if np.isfinite(most_mw[period]):
+                    key = limit.line, period + 1
+                    is_priced = key in model.overflow
+                    overflow = model.overflow[key] if is_priced else leeway
+                    on = block.on[period % problem.horizon + 1]
+                    model.export_limit.add(above <= float(most_mw[period] - p_min) * on + overflow)
 
     def _largest_of_copies(self, factors: Array) -> Array:
         """A cut that tells copies apart holds for their count with the largest factor."""

@@ -157,11 +157,13 @@ def _closed(direct: list[list[bool]]) -> Flags:
     return np.asarray(counts)
 
 
-def disjoint_firm_products(products: Sequence[Product]) -> list[int]:
-    """Upward products that must be met and share no MW, so that their requirements add up."""
-    counts, chosen = nesting(products), list[int]()
+def disjoint_upward_products(products: Sequence[Product], with_priced: bool = False) -> list[int]:
+    """Those that share no MW, so that their requirements add up. By default, all must be met."""
+    counts = nesting(products)
+    chosen: list[int] = []
     for k in np.argsort(-counts.sum(axis=1), kind="stable").tolist():
-        is_firm = products[k].direction == "up" and products[k].shortfall_cost_per_mwh is None
-        if is_firm and not (counts[chosen] & counts[k]).any():
+        is_firm = products[k].shortfall_cost_per_mwh is None
+        is_wanted = products[k].direction == "up" and (is_firm or with_priced)
+        if is_wanted and not (counts[chosen] & counts[k]).any():
             chosen.append(k)
     return chosen

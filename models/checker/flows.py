@@ -105,6 +105,8 @@ def check_lines(case: Case, injection: BusMw, findings: Findings) -> LineMw:
     check_state("", rows, size[rows], normal[rows])
     spare = (emergency - size).min(axis=1)
     outages = [index for index, line in enumerate(case.lines) if line.contingency]
+    if np.isinf(emergency).all():
+        outages = []
     for out, transfer in zip(outages, grid.transfers(outages), strict=True):
         # An outage acts as the transfer between the line's ends that the line carries whole.
         moved = flow[out] / (1 - transfer[out])

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..case.requirements import disjoint_upward_products
 from ..common.arrays import Array, ByPeriod
 from ..problem.fleet import FREE
 from ..problem.network import Limit
 from ..problem.output_range import highest_output
 from ..problem.problem import Problem
+from ..problem.restriction import Shortfalls
 
 OFF, STEADY, STARTING, STOPPING = range(4)
 _LINES_AT_ONCE = 200
@@ -21,15 +23,22 @@ Priced = Collection[tuple[str, int | None]]  # constraints, by the name and peri
 
 
 class Knapsack(NamedTuple):
-    """The sum over the units of `size[state, unit]`, plus the counted shortfalls, ≥ `bound`."""
+    """The sum over the units of `size[state, unit]`, plus the `shortfalls`, ≥ `bound`."""
 
     period: int
     size: Array
     bound: float
-    counts_energy: bool
-    counts_reserve: bool
+    shortfalls: Shortfalls
     origin: Mapping[str, Any]  # the row, as a proof names it
     leeway: float  # by which a schedule that passes the checker can miss it
+
+
+class _Pocket(NamedTuple):
+    """The supply at the buses, times `weight`, plus the line's room, must come to `needed`."""
+
+    weight: Array
+    needed: ByPeriod  # of the units and the shortages
+    origin: Mapping[str, Any]
 
 
 class Knapsacks:
@@ -56,30 +65,51 @@ class Knapsacks:
             if side.cost == np.inf and side.constraint.is_a_knapsack
         }
         self._leeway_of_constraints = problem.leeway.of_constraints(problem.tallies)
-        self._fixed = list(self._system_rows())
+        self._has_shortage = problem.supply.shortage.size > 0
+        self._pockets: dict[Limit, list[_Pocket]] = {}
+        self._fixed = [*self._reserve_rows(), *self._balance_rows()]
 
     def rows(self, limits: Sequence[Limit], constraints: Priced = ()) -> Iterator[Knapsack]:
         """Those of the system, of the case's `constraints`, and of the pockets behind `limits`."""
         yield from self._fixed
-        problem, network = self._problem, self._problem.network
         for index in sorted(self._hard[key] for key in constraints if key in self._hard):
             yield self._of_constraint(index)
         for limit in limits[:_LINES_AT_ONCE]:
-            if np.isinf(network.overflow_cost[limit.line]):
-                factors, room = network.inequality(limit)
-                label = network.island[network.topology.ends[limit.line][0]]
-                island = network.island == label
-                seen = factors[problem.unit_bus[island[problem.unit_bus]]]
-                # The balance may be added in any multiple. These leave the most units out.
-                for shift in (
-                    np.unique(np.quantile(seen, [0, 0.5, 1], method="nearest")) if len(seen) else ()
-                ):
-                    weight = (shift - factors) * island
-                    bound = weight @ problem.demand - room - problem.supply.extremes(weight)[1]
-                    origin = self._origin("line", label, shift) | {"name": network.describe(limit)}
-                    leeway = problem.leeway.of_line(limit)
-                    leeway += abs(shift) * problem.leeway.of_period[limit.period]
-                    yield self._weighted(limit.period, weight, bound, origin, leeway)
+            yield from self._of_pockets(limit)
+
+    def _of_pockets(self, limit: Limit) -> Iterator[Knapsack]:
+        problem = self._problem
+        network = problem.network
+        state = limit._replace(period=0)
+        if state not in self._pockets:
+            self._pockets[state] = list(self._pockets_behind(state))
+        line = limit.line if np.isfinite(network.overflow_cost[limit.line]) else None
+        room = network.room(limit)
+        for weight, needed, origin in self._pockets[state]:
+            leeway = problem.leeway.of_line(limit)
+            leeway += abs(origin["balance"]) * problem.leeway.of_period[limit.period]
+            unserved = max(float(weight.max()), 0.0) if self._has_shortage else 0.0
+            shortfalls = Shortfalls(unserved, line=line)
+            yield self._weighted(limit.period, weight, needed - room, origin, leeway, shortfalls)
+
+    def _pockets_behind(self, limit: Limit) -> Iterator[_Pocket]:
+        """The balance may be added to a limit in any multiple. These leave the most units out."""
+        problem = self._problem
+        network = problem.network
+        supply = problem.supply
+        factors, _ = network.inequality(limit)
+        label = network.island[network.topology.ends[limit.line][0]]
+        island = network.island == label
+        seen = factors[problem.unit_bus[island[problem.unit_bus]]]
+        if not len(seen):
+            return
+        for shift in np.unique(np.quantile(seen, [0, 0.5, 1], method="nearest")):
+            weight = (shift - factors) * island
+            by_others = supply.extremes(weight, among=~supply.is_last_resort)[1]
+            origin = self._origin("line", label, shift) | {"name": network.describe(limit)}
+            if self._has_shortage:
+                origin["keeps_shortfalls"] = True
+            yield _Pocket(weight, weight @ problem.demand - by_others, origin)
 
     def _of_constraint(self, index: int) -> Knapsack:
         problem, supply, tallies = self._problem, self._problem.supply, self._problem.tallies
@@ -105,7 +135,7 @@ class Knapsacks:
         bound -= supply.extremes(weight, besides=row(tallies.factors["supplied"]))[1][period]
         origin = {"row": "constraint", "name": side.title}
         leeway = float(self._leeway_of_constraints[index])
-        return Knapsack(period, size, float(bound), False, False, origin, leeway)
+        return Knapsack(period, size, float(bound), Shortfalls(), origin, leeway)
 
     def _origin(self, row: str, island: int, balance: float) -> dict[str, Any]:
         return {"row": row, "island": self._problem.island_name(island), "balance": float(balance)}
@@ -117,49 +147,68 @@ class Knapsacks:
         bound: ByPeriod,
         origin: Mapping[str, Any],
         leeway: float,
-        counts_energy: bool = False,
+        shortfalls: Shortfalls = Shortfalls(),
     ) -> Knapsack:
         t, by_unit = period % self._problem.horizon, weight[self._problem.unit_bus]
         size = by_unit * np.where(by_unit > 0, self._most[:, :, t], self._least[:, :, t])
-        return Knapsack(period, size, float(bound[period]), counts_energy, False, origin, leeway)
+        return Knapsack(period, size, float(bound[period]), shortfalls, origin, leeway)
 
-    def _system_rows(self) -> Iterator[Knapsack]:
-        problem, supply, network = self._problem, self._problem.supply, self._problem.network
-        has_shortage, is_priced = (
-            supply.shortage.size > 0,
-            problem.reserve_shortfall_cost is not None,
-        )
-        leeway = problem.leeway.of_period.tolist()
-        reserve = problem.firm_reserve + problem.reserve * is_priced
+    def _reserve_rows(self) -> Iterator[Knapsack]:
+        """With the products that must be met, and again with those that may fall short too."""
+        problem = self._problem
+        products = problem.products
+        is_priced = problem.reserve_shortfall_cost is not None
+        priced_reserve = problem.reserve * is_priced
+        shortfalls = Shortfalls(unreserved=float(priced_reserve.any()))
+        yield from self._rows_for(problem.firm_reserve + priced_reserve, shortfalls, {})
+
+        chosen = disjoint_upward_products(problem.case.reserves, with_priced=True)
+        may_fall_short = np.isfinite(products.shortfall_cost).any(axis=1)
+        factors = products.credits[chosen].sum(axis=0) * may_fall_short
+        if factors.any():
+            counted = tuple((k, float(factors[k])) for k in np.flatnonzero(factors).tolist())
+            reserve = problem.reserve + problem.spinning_for(chosen)
+            shortfalls = shortfalls._replace(products=counted)
+            yield from self._rows_for(reserve, shortfalls, {"keeps_shortfalls": True})
+
+    def _rows_for(
+        self, reserve: ByPeriod, shortfalls: Shortfalls, origin: Mapping[str, Any]
+    ) -> Iterator[Knapsack]:
+        problem = self._problem
+        supply = problem.supply
         needed = problem.demand.sum(axis=0) - supply.extremes(among=~supply.is_last_resort)[1]
         for period in np.flatnonzero(reserve).tolist():
-            t, counts_reserve = period % problem.horizon, is_priced and bool(problem.reserve.any())
-            total = needed[period] + reserve[period]
+            t = period % problem.horizon
+            leeway = float(problem.leeway.of_period[period])
             yield Knapsack(
-                period,
-                self._reach[:, :, t],
-                total,
-                has_shortage,
-                counts_reserve,
-                {"row": "capacity"},
-                leeway[period],
+                period=period,
+                size=self._reach[:, :, t],
+                bound=needed[period] + reserve[period],
+                shortfalls=shortfalls._replace(unserved=float(self._has_shortage)),
+                origin={"row": "capacity", **origin},
+                leeway=leeway,
             )
             yield Knapsack(
-                period,
-                self._headroom[:, :, t],
-                reserve[period],
-                False,
-                counts_reserve,
-                {"row": "headroom"},
-                leeway[period],
+                period=period,
+                size=self._headroom[:, :, t],
+                bound=reserve[period],
+                shortfalls=shortfalls,
+                origin={"row": "headroom", **origin},
+                leeway=leeway,
             )
-        for island in range(network.islands):
-            weight = 1.0 * (network.island == island)
-            demand, least = weight @ problem.demand, supply.extremes(weight)[0]
+
+    def _balance_rows(self) -> Iterator[Knapsack]:
+        problem = self._problem
+        supply = problem.supply
+        leeway = problem.leeway.of_period.tolist()
+        shortfalls = Shortfalls(unserved=float(self._has_shortage))
+        for island in range(problem.network.islands):
+            weight = 1.0 * (problem.network.island == island)
+            demand = weight @ problem.demand
+            least = supply.extremes(weight)[0]
             most = supply.extremes(weight, among=~supply.is_last_resort)[1]
-            enough, not_too_much = (self._origin("balance", island, sign) for sign in (1, -1))
-            for period in range(problem.periods):
-                yield self._weighted(
-                    period, weight, demand - most, enough, leeway[period], has_shortage
-                )
-                yield self._weighted(period, -weight, least - demand, not_too_much, leeway[period])
+            enough = self._origin("balance", island, 1)
+            not_too_much = self._origin("balance", island, -1)
+            for t in range(problem.periods):
+                yield self._weighted(t, weight, demand - most, enough, leeway[t], shortfalls)
+                yield self._weighted(t, -weight, least - demand, not_too_much, leeway[t])

@@ -80,4 +80,4 @@ def _as_cut(row: Knapsack, factors: Array, bound: float, origin: Mapping[str, An
         )
     )
     bound -= float(factors[OFF].sum())
-    return Cut(row.period, on, start, stop, bound, row.counts_energy, row.counts_reserve, origin)
+    return Cut(row.period, on, start, stop, bound, row.shortfalls, origin)

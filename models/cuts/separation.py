@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, ByPeriod
+from ..common.arrays import Array, ByPeriod, LineMw
 from ..problem.network import Limit
-from ..problem.restriction import Cut
+from ..problem.restriction import Cut, Shortfalls
 from .knapsacks import Knapsacks, Priced
 from .rounding import deep_cuts
 
@@ -24,20 +24,31 @@ class Fractional(NamedTuple):
     stop: Array
     unserved: ByPeriod
     unreserved: ByPeriod
+    product_shortfall: Array  # by product and period
+    overflow: LineMw  # it may have no rows, if no line has a price for it
+
+    def sum_of(self, shortfalls: Shortfalls, period: int) -> float:
+        total = shortfalls.unserved * self.unserved[period]
+        total += shortfalls.unreserved * self.unreserved[period]
+        for product, factor in shortfalls.products:
+            total += factor * self.product_shortfall[product, period]
+        if shortfalls.line is not None:
+            total += self.overflow[shortfalls.line, period]
+        return float(total)
 
 
 def separate(
     knapsacks: Knapsacks, point: Fractional, limits: Sequence[Limit], constraints: Priced = ()
 ) -> list[Cut]:
-    on, starting, horizon = point.on, point.start, point.on.shape[1]
+    horizon = point.on.shape[1]
     stopping = np.roll(point.stop, -1, axis=1) * knapsacks.tells_stop
-    share = np.array([1 - on, on - starting - stopping, starting, stopping]).clip(0, 1)
+    steady = point.on - point.start - stopping
+    share = np.array([1 - point.on, steady, point.start, stopping]).clip(0, 1)
     found: dict[int, dict[bytes, tuple[float, Cut]]] = defaultdict(dict)
     for row in knapsacks.rows(limits, constraints):
-        shortfall = row.counts_energy * point.unserved[row.period]
-        shortfall += row.counts_reserve * point.unreserved[row.period]
-        for depth, cut in deep_cuts(row, share[:, :, row.period % horizon], shortfall):
+        t = row.period % horizon
+        for depth, cut in deep_cuts(row, share[:, :, t], point.sum_of(row.shortfalls, row.period)):
             key = np.round([cut.on, cut.start, cut.stop], 6).tobytes()
-            found[row.period % horizon][key] = depth, cut
+            found[t][key] = depth, cut
     ranked = (sorted(cuts.values(), key=lambda entry: -entry[0]) for cuts in found.values())
     return [cut for cuts in ranked for _, cut in cuts[:_DEEPEST_PER_PERIOD]]

@@ -1,6 +1,6 @@
 """DC power flow by distribution factors (PTDFs; the paper's Appendix B), from one factorisation."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..case.case import Case
 from ..case.topology import Topology
-from ..common.arrays import Array, BusMw, ByPeriod, Indices, LineMw
+from ..common.arrays import Array, BusMw, ByPeriod, Flags, Indices, LineMw
 from ..common.errors import InputError
 from ..common.tolerances import LP_MW
 
@@ -17,6 +17,8 @@ NO_OUTAGE = -1
 # Overloads come in clusters that the same redispatch clears, so a pass adds only the worst few.
 WORST_PER_PERIOD = 4
 _OUTAGES_AT_ONCE = 16  # more would not fit in the processor's cache
+# On a large grid, 49 in 50 outage factors are below this. Only a nearly full line can feel those.
+_SMALL_FACTOR = 0.01
 
 
 class Limit(NamedTuple):
@@ -98,29 +100,33 @@ class Network:
 
     @cached_property
     def _outage_factors(self) -> Array:
-        """[outage, monitored line]: the share of a lost line's flow that the other takes on."""
-        factors = np.empty((len(self._outages), len(self._monitored)))
-        for rows in self._batches_of_outages():
+        """[monitored line, outage]: the share of a lost line's flow that the other takes on."""
+        factors = np.empty((len(self._monitored), len(self._outages)))
+        for first in range(0, len(self._outages), _OUTAGES_AT_ONCE):
             self._check_clock()
-            lost = self._outages[rows]
+            batch = slice(first, first + _OUTAGES_AT_ONCE)
+            lost = self._outages[batch]
             transfer = self._response(self._incidence[lost].toarray().T)
             own = lost, np.arange(len(lost))
             by_other_ways = 1 - transfer[own]
             if (np.abs(by_other_ways) < 1e-10).any():
                 raise InputError("lines: after one of the outages the flows have no solution")
             transfer[own] = -by_other_ways
-            factors[rows] = (transfer[self._monitored] / by_other_ways).T
+            factors[:, batch] = transfer[self._monitored] / by_other_ways
         return factors
 
-    def _batches_of_outages(self) -> list[slice]:
-        firsts = range(0, len(self._outages), _OUTAGES_AT_ONCE)
-        return [slice(first, first + _OUTAGES_AT_ONCE) for first in firsts]
+    @cached_property
+    def _large_outage_factors(self) -> tuple[Indices, Indices, Array]:
+        """The places and sizes of the few that are not small."""
+        factors = self._outage_factors
+        line, outage = np.nonzero((factors > _SMALL_FACTOR) | (factors < -_SMALL_FACTOR))
+        return line, outage, np.abs(factors[line, outage])
 
     def outage_factor(self, limit: Limit) -> float:
         if limit.outage == NO_OUTAGE:
             return 0.0
-        row = np.searchsorted(self._outages, limit.outage)
-        return float(self._outage_factors[row, np.searchsorted(self._monitored, limit.line)])
+        line = np.searchsorted(self._monitored, limit.line)
+        return float(self._outage_factors[line, np.searchsorted(self._outages, limit.outage)])
 
     def rating(self, limit: Limit) -> float:
         ratings = self.limit_mw if limit.outage == NO_OUTAGE else self.outage_limit_mw
@@ -146,12 +152,18 @@ class Network:
 
     def inequality(self, limit: Limit) -> tuple[Array, float]:
         """The limit as `factors` · net injection ≤ `room` (eq. B.5)."""
-        factors, loop_flow = self.shift_factors(limit.line), self._loop_flow[limit.line, 0]
+        factors = self.shift_factors(limit.line)
         if share := self.outage_factor(limit):
             factors = factors + share * self.shift_factors(limit.outage)
-            loop_flow = loop_flow + share * self._loop_flow[limit.outage, 0]
         factors = np.where(np.abs(factors) > 1e-10, limit.direction * factors, 0)
-        return factors, self.rating(limit) - limit.direction * float(loop_flow)
+        return factors, self.room(limit)
+
+    def room(self, limit: Limit) -> float:
+        """Its rating, less what the phase shifters drive through the line."""
+        loop_flow = self._loop_flow[limit.line, 0]
+        if share := self.outage_factor(limit):
+            loop_flow = loop_flow + share * self._loop_flow[limit.outage, 0]
+        return self.rating(limit) - limit.direction * float(loop_flow)
 
     @property
     def limit_count(self) -> int:
@@ -167,50 +179,70 @@ class Network:
         ]
 
     def overloads(
-        self, injection: BusMw, known: Container[Limit], paid: LineMw | float = 0
+        self,
+        injection: BusMw,
+        known: Container[Limit],
+        paid: LineMw | float = 0,
+        radial: Sequence[int] | Indices = (),
     ) -> list[Limit]:
-        """The worst broken limits that are not `known`. `paid` is overflow already bought."""
+        """The worst broken limits that are not `known`. `paid` is overflow already bought.
+
+        The `radial` lines are in no cluster, so all of them that are broken are given.
+        """
         if not self.has_limits:
             return []
         flow = self.flows(injection)
         line = np.arange(len(flow))
         outage, states, ratings = np.full(len(flow), NO_OUTAGE), flow, self.limit_mw
         if self._screens_outages:
-            watched, lost, after = self.flows_in_outages(flow)
+            watched, lost, after = self.flows_in_outages(flow, margin=-paid)
             line, outage = np.concatenate([line, watched]), np.concatenate([outage, lost])
             states = np.vstack([flow, after])
             ratings = np.concatenate([ratings, self.outage_limit_mw[watched]])
         excess = np.abs(states) - ratings - np.broadcast_to(paid, flow.shape)[line]
         worst_by_period = excess.max(axis=0)
+        is_radial = np.isin(line, radial)
+
+        def worst(t: int, among: Flags, most: float) -> Iterable[Limit]:
+            broken = np.flatnonzero((excess[:, t] > LP_MW) & among)
+            by_line: dict[int, Limit] = {}
+            rows = broken[np.argsort(-excess[broken, t], kind="stable")]
+            for row, own in zip(rows.tolist(), line[rows].tolist(), strict=True):
+                if own in by_line:
+                    continue
+                limit = Limit(own, int(outage[row]), t, 1 if states[row, t] > 0 else -1)
+                if limit not in known:
+                    by_line[own] = limit
+                if len(by_line) == most:
+                    break
+            return by_line.values()
+
         found: list[Limit] = []
         for t in np.lexsort((excess.argmax(axis=0), -worst_by_period)).tolist():
-            broken = np.flatnonzero(excess[:, t] > LP_MW)
-            by_line: dict[int, Limit] = {}
-            for row in broken[np.argsort(-excess[broken, t], kind="stable")]:
-                limit = Limit(int(line[row]), int(outage[row]), t, 1 if states[row, t] > 0 else -1)
-                if limit not in known:
-                    by_line.setdefault(limit.line, limit)
-                if len(by_line) == WORST_PER_PERIOD:
-                    break
-            found += by_line.values()
+            found += [*worst(t, is_radial, np.inf), *worst(t, ~is_radial, WORST_PER_PERIOD)]
         return found
 
     def flows_in_outages(
-        self, flow: LineMw, margin: float = 0.0
+        self, flow: LineMw, margin: LineMw | float = 0.0
     ) -> tuple[Indices, Indices, LineMw]:
         """Each line and outage that could come within `margin` of a limit, and the flows then."""
         if not self._screens_outages:
             return self._outages[:0], self._outages[:0], flow[:0]
-        peak = np.abs(flow).max(axis=1)
-        spare = (self.outage_limit_mw - np.abs(flow))[self._monitored].min(axis=1) - margin
+        peak = np.abs(flow[self._outages]).max(axis=1)
+        spare = (self.outage_limit_mw - np.abs(flow) - margin)[self._monitored].min(axis=1)
         factors = self._outage_factors
-        could_reach = np.empty(factors.shape, bool)
-        for rows in self._batches_of_outages():
-            could_reach[rows] = np.abs(factors[rows]) * peak[self._outages[rows], None] > spare
-        outage, line = np.nonzero(could_reach)
+
+        is_nearly_full = spare < _SMALL_FACTOR * peak.max()
+        full = np.flatnonzero(is_nearly_full)
+        among_full, any_outage = np.nonzero(np.abs(factors[full]) * peak > spare[full, None])
+        line, outage, size = self._large_outage_factors
+        could_reach = ~is_nearly_full[line] & (size * peak[outage] > spare[line])
+        line = np.append(line[could_reach], full[among_full])
+        outage = np.append(outage[could_reach], any_outage)
+
         by_line = np.argsort(line, kind="stable")
         outage = outage[by_line]
         line = line[by_line]
         watched = self._monitored[line]
         lost = self._outages[outage]
-        return watched, lost, flow[watched] + factors[outage, line][:, None] * flow[lost]
+        return watched, lost, flow[watched] + factors[line, outage][:, None] * flow[lost]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..case.case import Case
 from ..case.components import Unit
-from ..case.requirements import disjoint_firm_products
+from ..case.requirements import disjoint_upward_products
 from ..case.schedule import Schedule
 from ..common.arrays import (
     Amounts,
@@ -29,6 +29,7 @@ from ..common.arrays import (
 )
 from ..common.tolerances import allowance
 from .constraints import Tallies
+from .exports import ExportLimits
 from .fleet import Fleet
 from .network import Network
 from .products import Products
@@ -57,6 +58,7 @@ class Problem:
     supply: Supply
     tallies: Tallies
     cap_window: Flags  # whether each cap counts each period
+    exports: ExportLimits
     has_snapped_units: bool = False
     unit_constraints: Mapping[int, UnitConstraint] = field(default_factory=dict)
 
@@ -75,15 +77,17 @@ class Problem:
         supply, products = Supply(case, demand, probability), Products.of(case, probability)
         network = Network(case, probability, check_clock)
         as_solved = snapped(case)
+        fleet = fleet or Fleet.of(as_solved, products.holds_upward)
+        unit_bus = np.array([index.get(unit.bus or "", 0) for unit in case.units])
         return cls(
             case=case,
             horizon=horizon,
             periods=periods,
             hours=hours,
             probability=probability,
-            fleet=fleet or Fleet.of(as_solved, products.holds_upward),
+            fleet=fleet,
             network=network,
-            unit_bus=np.array([index.get(unit.bus or "", 0) for unit in case.units]),
+            unit_bus=unit_bus,
             demand=demand,
             reserve=np.resize(case.reserve_mw, periods),
             reserve_shortfall_cost=(
@@ -95,6 +99,7 @@ class Problem:
                 case, case.constraints, supply, network, demand, probability, check_clock
             ),
             cap_window=np.tile(window, periods // horizon),
+            exports=ExportLimits.of(case, fleet, unit_bus, network, supply, demand),
             has_snapped_units=as_solved is not case,
         )
 
@@ -188,11 +193,15 @@ class Problem:
     @cached_property
     def firm_reserve(self) -> ByPeriod:
         """The headroom that the units which are on must have in all."""
-        products, firm = self.products, disjoint_firm_products(self.case.reserves)
+        own = self.reserve * (self.reserve_shortfall_cost is None)
+        return np.asarray(own + self.spinning_for(disjoint_upward_products(self.case.reserves)))
+
+    def spinning_for(self, chosen: list[int]) -> ByPeriod:
+        """What these products ask beyond all that resources and units that are off could hold."""
+        products = self.products
         by_resources = np.append(self.supply.upper, 0)[self.supply.held].sum(axis=0)
         spinning = products.requirement - products.standing - products.counts @ by_resources
-        own = self.reserve * (self.reserve_shortfall_cost is None)
-        return np.asarray(own + spinning[firm].clip(min=0).sum(axis=0))
+        return np.asarray(spinning[chosen].clip(min=0).sum(axis=0))
 
     def by_bus(self, buses: Indices, mw: Array) -> BusMw:
         cells = buses[:, None] * self.periods + np.arange(self.periods)

@@ -31,10 +31,19 @@ class Decisions(NamedTuple):
         return Decisions(*(old | new for old, new in zip(self, made, strict=True)))
 
 
+class Shortfalls(NamedTuple):
+    """A weighted sum of one period's priced shortfalls, which is never negative."""
+
+    unserved: float = 0.0  # the factor on the demand that is not served, at all buses
+    unreserved: float = 0.0  # and on the shortfall of reserve
+    products: tuple[tuple[int, float], ...] = ()  # each product that may fall short, and its factor
+    line: int | None = None  # whose overflow counts once
+
+
 class Cut(NamedTuple):
     """An inequality that every schedule keeps, with factors by unit on one period's decisions.
 
-    `on` · on(t) + `start` · start(t) + `stop` · stop(t + 1) + priced shortfalls ≥ `bound`.
+    `on` · on(t) + `start` · start(t) + `stop` · stop(t + 1) + `shortfalls` ≥ `bound`.
     """
 
     period: int
@@ -42,8 +51,7 @@ class Cut(NamedTuple):
     start: ByUnit
     stop: ByUnit
     bound: float
-    counts_energy: bool  # whether the period's unserved demand is on the left
-    counts_reserve: bool  # and its shortfall of reserve
+    shortfalls: Shortfalls
     origin: Mapping[str, Any]  # its row and rounding, as a proof gives them
 
 

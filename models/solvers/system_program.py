@@ -65,7 +65,14 @@ class SystemProgram(PyomoProgram):
         unreserved[np.array([*short], int) - 1] = values[self.columns_of(short.values())]
         first, copies = self.system.together, self.system.copies
         on, start, stop = (values[columns[first]] / copies[first, None] for columns in decisions)
-        return Fractional(on, start, stop, unserved, unreserved)
+        number = {product.name: k for k, product in enumerate(self.problem.case.reserves)}
+        short_of_products = np.zeros(self.problem.products.requirement.shape)
+        cells = [(number[name], t - 1) for name, t in model.product_shortfall]
+        places = np.array(cells, int).reshape(-1, 2).T
+        short_of_products[*places] = values[self.columns_of(model.product_shortfall.values())]
+        overflow = np.zeros(self.problem.network.limit_mw.shape)
+        overflow[self.system.priced_lines] = values[self._overflow]
+        return Fractional(on, start, stop, unserved, unreserved, short_of_products, overflow)
 
     def slack_columns(self) -> Indices:
         return self.columns_of(slack.variable for slack in self.system.slacks)

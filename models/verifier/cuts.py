@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..case.case import Case
-from ..case.requirements import disjoint_firm_products
+from ..case.components import Line
+from ..case.requirements import disjoint_upward_products
 from ..checker.report import field_table
 from ..common.arrays import Array, Flags
 from ..common.tolerances import Allowance, ample_allowance
@@ -31,6 +32,8 @@ class Row(NamedTuple):
     unserved: float = 0.0
     unreserved: float = 0.0
     gross: float = 0.0
+    product_shortfall: Array | float = 0.0  # by product
+    overflowing: Line | None = None
 
     def margin_for(self, eased: "Row") -> float:
         """By how much a schedule that keeps only the `eased` row may miss this one."""
@@ -60,12 +63,17 @@ class Row(NamedTuple):
 
     def add_to(self, prices: Prices, price: float) -> None:
         """A unit is steady if it is on, does not start, and does not stop in the next period."""
-        t, (off, steady, starting, stopping) = self.t, price * self.size
+        t = self.t
+        if self.overflowing:
+            only_then = np.arange(prices.system.periods) == t
+            price = float(prices.pay_overflow(self.overflowing, price * only_then)[t])
+        off, steady, starting, stopping = price * self.size
         prices.unit["on"][:, t] += steady - off
         prices.unit["start"][:, t] += starting - steady
         prices.unit["stop"][:, t + 1 : t + 2] += (stopping - steady)[:, None]
         prices.unserved[t] += price * self.unserved
         prices.unreserved[t] += price * self.unreserved
+        prices.product_shortfall[:, t] += price * self.product_shortfall
         prices.charge([price * self.amount, -off.sum()])
         prices.gross += price * self.gross
 
@@ -133,15 +141,16 @@ class Knapsacks:
         """None if the case has no such row, or lets it be missed without limit."""
         t = (cut.period - 1) % self._periods
         if cut.row in ("capacity", "headroom"):
-            return self._reserve_row(cut.row, system, t)
+            return self._reserve_row(cut, system, t)
         prices, only_then = Prices(system), 1.0 * (np.arange(self._periods) == t)
         if cut.island in system.network.islands:
             prices.add_balance(system.network.islands[cut.island], cut.balance * only_then)
+        line = None
         if cut.row == "line":
-            limit = system.network.limit(cut.name)
-            if limit is None or limit.line.overflow_cost_per_mwh is not None:
+            if (limit := system.network.limit(cut.name)) is None:
                 return None
             prices.add_line_limit(limit, only_then)
+            line = limit.line
         if cut.row == "constraint":
             hard = (
                 r for r in system.case.constraints if r.violation_cost is None and r.is_a_knapsack
@@ -151,7 +160,8 @@ class Knapsacks:
                 return None
             prices.add_constraint(*found, only_then)
         prices.forgive_balance()
-        return self._row_at(prices, t, keeps_shortage=cut.row == "balance" and cut.balance > 0)
+        keeps_shortage = cut.keeps_shortfalls or (cut.row == "balance" and cut.balance > 0)
+        return self._row_at(prices, t, keeps_shortage)._replace(overflowing=line)
 
     def _row_at(self, prices: Prices, t: int, keeps_shortage: bool) -> Row:
         """The row whose activity `prices` pay for."""
@@ -169,10 +179,10 @@ class Knapsacks:
         may_be_short = system.case.shortage_cost_per_mwh is not None
         if may_be_short and not keeps_shortage:
             amount -= float(energy.clip(min=0) @ demand.clip(min=0))
-        unserved = float(energy.max()) * (may_be_short and keeps_shortage)
+        unserved = float(energy.max(initial=0)) * (may_be_short and keeps_shortage)
         return Row(t, size, amount, unserved, gross=prices.gross_amount)
 
-    def _reserve_row(self, kind: str, system: System, t: int) -> Row:
+    def _reserve_row(self, cut: Cut, system: System, t: int) -> Row:
         """The units' headroom covers all upward reserve; their reach covers the demand too."""
         case, holds = self._case, self._holds_reserve
         least, most = (side[:, :, t] for side in self._outputs)
@@ -185,7 +195,9 @@ class Knapsacks:
             asked -= 3 * float(self._slack.sum())
         room = np.minimum(self._field("offline_reserve_mw"), self._field("p_max_mw"))[:, t]
         resources = system.case.reserve_holders()[len(case.units) :]
-        for k in disjoint_firm_products(case.reserves):
+        chosen = disjoint_upward_products(case.reserves, with_priced=cut.keeps_shortfalls)
+        short_of_products = 1.0 * system.credits[chosen].sum(axis=0) * cut.keeps_shortfalls
+        for k in chosen:
             counted = list(compress(case.reserves, system.counts[k]))
             elsewhere = room @ np.any(
                 [np.array(p.holders(case.units)) & p.offline for p in counted], axis=0
@@ -197,13 +209,16 @@ class Knapsacks:
         may_fall_short = case.reserve_shortfall_cost_per_mwh is not None and any(
             np.atleast_1d(case.reserve_mw)
         )
-        if kind == "headroom":
+        row = Row(
+            t, reach, asked, unreserved=float(may_fall_short), product_shortfall=short_of_products
+        )
+        if cut.row == "headroom":
             reach[OFF] = 0
-            return Row(t, (reach - least) * holds, asked, 0.0, float(may_fall_short))
+            return row._replace(size=(reach - least) * holds)
         prices = Prices(system)
         prices.pay_buses(np.ones(len(system.demand)), 1.0 * (np.arange(self._periods) == t))
         prices.forgive_balance()
         supply = self._row_at(prices, t, keeps_shortage=True)
-        return supply._replace(
-            size=reach, amount=supply.amount + asked, unreserved=float(may_fall_short)
+        return row._replace(
+            amount=supply.amount + asked, unserved=supply.unserved, gross=supply.gross
         )

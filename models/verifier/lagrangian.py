@@ -98,6 +98,7 @@ class Lagrangian:
 
         value = gross = 0.0
         for probability, reader, own in zip(self._probabilities, readers, prices, strict=True):
+            reader.add_export_limits(own)
             value += probability * own.value_without_units(reader.series_or_zeros)
             gross += probability * own.gross_amount
         self.ignored |= {(kind, name) for kind in given for name in given[kind]} - used
@@ -114,12 +115,14 @@ class Lagrangian:
                 weight * unit.reserve_eligible * own.reserve,
                 weight * own.for_holding(unit.name)[self._products[i]],
                 {name: weight * price[i] for name, price in own.rate.items()},
+                [(weight * price, most_mw) for price, most_mw in own.excess.get(i, ())],
                 *(weight * own.unit[term][i] for term in ("on", "start", "stop")),
             )
             for weight, own in zip(self._probabilities, prices, strict=True)
         ]
         own_prices = np.array([[o.output, *o[-3:], *o.product, *o.rate.values()] for o in offers])
-        key = id(self._units[i]), own_prices.tobytes(), frozenset(fixed.items())
+        excess = tuple(np.array(offer.excess).tobytes() for offer in offers)
+        key = id(self._units[i]), own_prices.tobytes(), excess, frozenset(fixed.items())
         if key not in known:
             known[key] = self._units[i].least_cost(offers, fixed)
         self._on_unit()

@@ -9,6 +9,7 @@ import numpy as np
 from ..case.constraints import Constraint
 from ..case.requirements import Cap
 from ..common.arrays import ByPeriod
+from .exports import charge_excess
 from .prices import Prices, System
 from .proof import Multipliers, by_period
 
@@ -77,6 +78,13 @@ class Reader:
         prices.forgive_balance()
         return prices
 
+    def add_export_limits(self, prices: Prices) -> None:
+        """They come last, and take what the other rows have left of an overflow's cost."""
+        for name in self._given.get("export", {}):
+            limit = self._system.network.limit(name)
+            if limit and (price := self._hourly("export", name)) is not None:
+                charge_excess(prices, limit, prices.pay_overflow(limit.line, price))
+
     def _add_constraint(self, prices: Prices, row: Constraint) -> None:
         most = np.inf if row.violation_cost is None else row.violation_cost
         for name, sign in sides(row):
@@ -99,4 +107,4 @@ class Reader:
                 total, most = np.sum([price for _, price in limits], 0), self._system.hours * cost
                 np.divide(most, total, out=share, where=total > most)
             for limit, price in limits:
-                prices.add_line_limit(limit, share * price)
+                prices.add_line_limit(limit, prices.pay_overflow(limit.line, share * price))

@@ -8,11 +8,12 @@ be missed by its allowance, so the amount that is charged is less by that much.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..case.case import Case
+from ..case.components import Line
 from ..case.constraints import SWITCH_TERMS, Constraint, Entry
 from ..case.curves import Curve
 from ..case.fields import Component
@@ -63,6 +64,13 @@ class System:
         return most + 5 * self.allowed(2 * most + self._sizes[resource.title])
 
 
+class Excess(NamedTuple):
+    """A unit is charged `price` for each MW of its output above `most_mw`."""
+
+    price: ByPeriod
+    most_mw: ByPeriod
+
+
 class Prices:
     """What is paid for each activity, in $ for one over one period, and what is `charged`."""
 
@@ -78,6 +86,8 @@ class Prices:
         self.resource: dict[tuple[str | None, str], ByPeriod] = defaultdict(
             lambda: np.zeros(periods)
         )
+        self.excess: dict[int, list[Excess]] = defaultdict(list)  # by unit
+        self._paid_for_overflow: dict[str, ByPeriod] = defaultdict(lambda: np.zeros(periods))
         self.charged = 0.0
         # The sizes that rounding error is in proportion to: no sum here lets terms cancel.
         self.gross, self._gross_per_mw = 0.0, np.zeros(periods)
@@ -135,6 +145,15 @@ class Prices:
         self.charge(-price * limit.most_mw)
         if limit.line.overflow_cost_per_mwh is None:
             self.forgive(price, limit.most_mw)
+
+    def pay_overflow(self, line: Line, price: ByPeriod) -> ByPeriod:
+        """As much of `price` as its cost still covers. All rows that count it share that cost."""
+        if line.overflow_cost_per_mwh is None:
+            return price
+        paid = self._paid_for_overflow[line.name]
+        price = np.minimum(price, self.system.hours * line.overflow_cost_per_mwh - paid).clip(min=0)
+        paid += price
+        return price
 
     def add_cap(self, cap: Cap, sign: int, price: float) -> None:
         """Eq. 8. The sign is 1 for its minimum and −1 for its maximum."""

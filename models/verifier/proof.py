@@ -34,6 +34,8 @@ class Cut(_Part):
     name: str = ""
     island: str = "system"
     balance: Number = 0.0  # how many times the island's balance is added to the row
+    # Whether a line's row has the shortage on its left, and a reserve row the priced products.
+    keeps_shortfalls: bool = False
     divisor: Annotated[Number, Field(ge=1e-6)]
     reference: Annotated[str, Field(pattern="^[0-3]*$")] = ""
     margin: Annotated[Number, Field(ge=0)] = CUT_MARGIN_MW  # by which the row is loosened first

@@ -40,6 +40,7 @@ class Offer(NamedTuple):
     reserve: ByPeriod
     product: Array  # by [product that the unit may hold, period]
     rate: Mapping[str, ByPeriod]  # charged for each unit of a pollutant or fuel
+    excess: Sequence[tuple[ByPeriod, ByPeriod]]  # a charge for each MW above an output
     on: ByPeriod
     start: ByPeriod
     stop: ByPeriod
@@ -217,6 +218,11 @@ class UnitProblem:
             if price := float(prices[t]):
                 rate = self._rates[quantity, price / abs(price)]
                 total = add(total, tilted(rate, abs(price) * self.hours))
+        for charges, outputs in offer.excess:
+            if charge := float(charges[t]):
+                corner = float(outputs[t])
+                above = (corner, inf, 0.0, charge, -charge * corner)
+                total = add(total, [*zero_on(-inf, corner), above])
         for direction in ("up", "down") if self._products else ():
             gains = offer.product[:, t] - reserve * (direction == "up")
             total = add(total, self._products_cost(direction, gains.tolist(), t))

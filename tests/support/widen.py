@@ -135,6 +135,30 @@ def add_shortfalls(rng, data, peak, periods):
     data["reserve_shortfall_cost_per_mwh"] = rng.uniform(5, 100)
 
 
+def add_pockets(rng, data, peak, periods):
+    """Two units and any wind move behind small radial lines. Most lines may overflow at a price."""
+    largest = sorted(data["units"], key=lambda unit: -np.max(unit["p_max_mw"]))[:2]
+    for k, unit in enumerate(largest):
+        line = {"name": f"spur{k}", "from_bus": f"end{k}", "to_bus": unit["bus"]}
+        rating = np.max(unit["p_max_mw"]) * rng.uniform(0.3, 0.9)
+        data["lines"].append(line | {"reactance_pu": 0.1, "limit_mw": rating})
+        data["buses"].append({"name": f"end{k}", "load_share": rng.choice([0, 0.1])})
+        unit["bus"] = "end0" if rng.random() < 0.3 else f"end{k}"
+    for plant in data.get("renewables", ()):
+        plant["bus"] = "end0"
+    for line in data["lines"]:
+        if rng.random() < 0.8:
+            line["overflow_cost_per_mwh"] = rng.uniform(2, 80)
+
+
+def add_priced_products(rng, data, peak, periods):
+    """After `add_nested_reserves`. The shortfall of the best counts toward the next."""
+    for product, price in zip(data["reserves"], (90, 60, 30, 20), strict=True):
+        product["shortfall_cost_per_mwh"] = price
+        product["requirement_mw"] = 5 * product["requirement_mw"]
+    data["reserves"][0]["shortfall_counts_toward"] = "fair"
+
+
 def add_scenarios(rng, data, peak, periods):
     data["scenarios"] = []
     for k in range(rng.integers(2, 4)):

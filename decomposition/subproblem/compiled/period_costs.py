@@ -67,6 +67,12 @@ def price_stages(units: Units, i: int, signal: Signal, work: Functions) -> None:
         here["pieces"] = count
         for product in range(len(units.is_down)):
             _reward_product(units, i, signal, work, t, product, reserve_price)
+        charge = signal.excess[i, t]
+        corner = units.export_top[i, t]
+        if charge > 0 and corner < np.inf:
+            set_piece(work.reward[0], -np.inf, corner, 0.0, 0.0, 0.0)
+            set_piece(work.reward[1], corner, np.inf, 0.0, charge, -charge * corner)
+            _add_reward(work, t)
 
 
 @helper
@@ -96,7 +102,6 @@ def _reward_product(
         most = min(most, taken)
     step = price - below
     own = units.by_period[i, t]
-    here = work.period[t]
     if is_down:
         corner = own["floor"] + most
         set_piece(work.reward[0], -np.inf, corner, 0.0, -step, step * own["floor"])
@@ -105,6 +110,13 @@ def _reward_product(
         corner = own["top"] - most
         set_piece(work.reward[0], -np.inf, corner, 0.0, 0.0, -step * most)
         set_piece(work.reward[1], corner, np.inf, 0.0, step, -step * own["top"])
+    _add_reward(work, t)
+
+
+@helper
+def _add_reward(work: Functions, t: int) -> None:
+    """Add the two pieces in `work.reward` to the period's priced cost."""
+    here = work.period[t]
     stage = work.stage[t]
     here["pieces"] = add(stage, here["pieces"], work.reward, widened(2), np.inf, work.rewarded)
     for k in range(here["pieces"]):

@@ -36,10 +36,15 @@ class Units(NamedTuple):
     most_nested: Array
     counts: Flags
     is_down: Flags
+    export_top: Array  # by unit and period: its export limit, in MW above its minimum
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        arrays = vars(problem.fleet) | problem.products._asdict()
+        exports = problem.exports
+        export_top = np.full(problem.fleet.by_period.shape, np.inf)
+        export_top[exports.units] = exports.most_mw
+        export_top -= problem.fleet.limits["p_min"][:, None]
+        arrays = vars(problem.fleet) | problem.products._asdict() | {"export_top": export_top}
         return cls(*(np.ascontiguousarray(arrays[name]) for name in cls._fields))
 
 
@@ -82,7 +87,9 @@ class OpenRuns(NamedTuple):
 
 
 def functions_for(problem: Problem) -> Functions:
-    pieces = problem.fleet.slope.shape[2] + len(problem.case.reserves)
+    pieces = (
+        problem.fleet.slope.shape[2] + len(problem.case.reserves) + bool(problem.exports.limits)
+    )
     # Each period adds at most its own corners, one for the reserve and two for the ramp.
     most = (problem.horizon + 1) * (pieces + 3)
     return Functions(

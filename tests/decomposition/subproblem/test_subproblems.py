@@ -51,6 +51,7 @@ def priced_fleet(seed, count, periods, straight=False, additions=()):
         weight=np.vstack([problem.probability, bent * rng.uniform(0, 5, periods)]),
         proximal_weight=bent * hours * rng.uniform(-0.1, 0.1, (count, 1)).clip(min=0) * by_period,
         product=hours * rng.choice([0, 0, 5, 12, 30], (count, len(case.reserves), periods)),
+        excess=np.zeros((count, periods)),
         rate=np.zeros((count, 0, periods)),
         at_reference=np.zeros((1, periods)),
         **dict(zip(("on", "start", "stop"), paid, strict=True)),

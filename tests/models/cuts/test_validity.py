@@ -12,6 +12,7 @@ from ucgap.models.blocks.system import SystemModel
 from ucgap.models.cuts.knapsacks import Knapsacks
 from ucgap.models.cuts.rounding import deep_cuts
 from ucgap.models.problem.problem import Problem
+from ucgap.models.problem.restriction import Shortfalls
 from ucgap.models.runs.run import Run
 from ucgap.models.solvers.system_program import SystemProgram
 
@@ -22,6 +23,8 @@ ADDITIONS = [
     (widen.add_reserves, widen.add_series),
     (widen.add_series, widen.add_scenarios, widen.add_shortfalls),
     (widen.add_storage, widen.add_reserves, widen.add_constraints),
+    (widen.add_nested_reserves, widen.add_priced_products),
+    (widen.add_pockets, widen.add_shortfalls),  # its seeds are odd, and so have lines
 ]
 UNITS, PERIODS = 3, 3
 
@@ -36,7 +39,8 @@ def many_cuts(problem, rng):
 
 def least_slack(program, cut, on):
     """The least that the cut's left side exceeds its bound by, over the commitment's dispatches."""
-    problem, t, model = program.problem, cut.period % PERIODS, program.system.model
+    problem = program.problem
+    t = cut.period % PERIODS
     starts, stops = problem.fleet.switches(on)
     slack = (
         cut.on @ on[:, t]
@@ -44,13 +48,8 @@ def least_slack(program, cut, on):
         + cut.stop @ np.roll(stops, -1, 1)[:, t]
         - cut.bound
     )
-    if slack < 0 and (cut.counts_energy or cut.counts_reserve):
-        short = [
-            program.system.supplied[k] for k in problem.supply.shortage[:, cut.period]
-        ] * cut.counts_energy
-        program.minimise(
-            sum(short) + (model.reserve_shortfall[cut.period + 1] if cut.counts_reserve else 0)
-        )
+    if slack < 0 and cut.shortfalls != Shortfalls():
+        program.minimise(program.system.sum_of(cut.shortfalls, cut.period))
         slack += program.solve_lp().objective
     return slack
 
