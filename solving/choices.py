@@ -30,7 +30,15 @@ from ..decomposition.rules.open_choices import MOST_STEPS
 from ..decomposition.rules.published import Published
 from ..decomposition.stages.base import Repeat, Step, When
 from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
-from ..decomposition.stages.dual import Bound, Cuts, Dual, DualReport, ExactPrices, ExportLimits, TighterDual
+from ..decomposition.stages.dual import (
+    Bound,
+    Cuts,
+    Dual,
+    DualReport,
+    ExactPrices,
+    ExportLimits,
+    TighterDual,
+)
 from ..decomposition.stages.iteration import Iteration
 from ..decomposition.stages.polish import Improvement
 from ..decomposition.stages.search import Search
@@ -48,6 +56,7 @@ from ..models.runs.options import Options
 SMALL_FLEET = 4000
 _TINY_CASE = 24  # unit-periods, for which exact prices take a moment
 _LONG_HORIZON = 96  # periods, past which annealing is the quicker way to a first schedule
+_FEW_DAYS_H = 72  # up to which a horizon is not worth splitting
 _FEW_RAMPS = 0.1  # as a share of the units; on ferc, with half, annealing misleads
 _ROUGH_WORK = 1.5e9  # of a master, after which the dual pauses for a first schedule
 _QUICK_WORK = 2e8  # a second or two
@@ -154,6 +163,14 @@ class Choices:
         starts = Budget(steps=8)
         budget = replace(starts, work=0.4 * self._trials, without_a_schedule=starts)
         return Search("restarts", [Restarts(), Perturbation()], self.descent, budget)
+
+    @property
+    def splits_in_days(self) -> bool:
+        return False
+
+    @property
+    def has_small_days(self) -> bool:
+        return len(self.problem.fleet) * 24 / self.problem.hours <= SMALL_FLEET
 
     def is_far_from_proven(self, state: State) -> bool:
         return state.run.gap > self.gap_to_settle_for
@@ -275,6 +292,15 @@ class LargeFleetChoices(Choices):
         is_exact = share_not_modelled(self.problem) == 0
         is_long = self.problem.horizon > _LONG_HORIZON
         return Search("annealing", [Annealing()], REPAIR_ONLY) if is_exact and is_long else None
+
+    @property
+    def splits_in_days(self) -> bool:
+        """Only under a cap. Elsewhere a dive does better, since it sees past each day's end."""
+        case = self.problem.case
+        looks_back = any(row.earlier for row in case.constraints)
+        can_be_rolled = self._is_compiled and not (case.scenarios or looks_back)
+        is_long = case.periods * self.problem.hours > _FEW_DAYS_H
+        return bool(case.caps) and is_long and can_be_rolled
 
     def _diving(self, name: str) -> Search:
         if not self._is_compiled:

@@ -11,16 +11,20 @@ from ..decomposition.heuristics.at_hand import NearMisses, PlainAnswer
 from ..decomposition.heuristics.perturbation import Perturbation
 from ..decomposition.heuristics.priority_lists import PriorityLists
 from ..decomposition.heuristics.rounding import Rounding
-from ..decomposition.stages.base import Repeat, When
+from ..decomposition.local_search.descent import REPAIR_ONLY
+from ..decomposition.stages.base import Repeat, Step, When
 from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
 from ..decomposition.stages.dual import Cuts, Dual
 from ..decomposition.stages.polish import Repair
 from ..decomposition.stages.priority_list import PriorityList
+from ..decomposition.stages.search import Search
 from ..decomposition.stages.sub_mip import SubMip
+from ..models.runs.budget import Budget
 from ..models.runs.options import Options, method_named
 from .choices import Choices
 from .method import Method, Recipe
 from .milp_stages import EarlySchedule, RestrictedMilp, WholeMilp, Windows
+from .rolling.days import DayByDay
 from .rules import rule_of
 
 
@@ -60,8 +64,9 @@ def bundle(chosen: Choices) -> Method:
     steps = [
         *chosen.given,
         Dual("dual", chosen.rough_dual),
-        chosen.rounding,
+        _first_search(chosen),
         Dual("finer dual", chosen.fine_dual),
+        *_more_days(chosen),
         chosen.finer_rounding,
         When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
         *chosen.exact_prices,
@@ -73,8 +78,9 @@ def cuts(chosen: Choices) -> Method:
     steps = [
         *chosen.given,
         *chosen.first_bound(chosen.rough_dual),
-        chosen.rounding,
+        _first_search(chosen),
         *chosen.finer_dual(chosen.fine_dual),
+        *_more_days(chosen),
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
         *chosen.exact_prices,
@@ -87,8 +93,9 @@ def branch(chosen: Choices) -> Method:
     steps = [
         *chosen.given,
         *chosen.first_bound(roughest or chosen.rough_dual),
-        chosen.rounding,
+        _first_search(chosen),
         *chosen.finer_dual(roughest or chosen.fine_dual),
+        *_more_days(chosen),
         *chosen.cuts_before_a_tree,
         RootCuts(descent=chosen.descent),
         RootRounding(),
@@ -107,8 +114,9 @@ def hybrid(chosen: Choices) -> Method:
     steps = [
         *chosen.given,
         *chosen.first_bound(chosen.rough_dual),
-        chosen.rounding,
+        _first_search(chosen),
         *chosen.finer_dual(chosen.fine_dual),
+        *_more_days(chosen),
         *chosen.short_tree,
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         chosen.restarts,
@@ -117,6 +125,22 @@ def hybrid(chosen: Choices) -> Method:
         *chosen.exact_prices,
     ]
     return Method(chosen.setup, steps)
+
+
+def _first_search(chosen: Choices) -> Step:
+    """Where each day is a small case, solving the days is as quick as a rounding, and better."""
+    if chosen.splits_in_days and chosen.has_small_days:
+        return _days(passes=1)
+    return chosen.rounding
+
+
+def _more_days(chosen: Choices) -> list[Step]:
+    return [_days(passes=2)] if chosen.splits_in_days else []
+
+
+def _days(passes: int) -> Search:
+    """`cuts` solves each day. A pass proposes two commitments."""
+    return Search("days", [DayByDay(cuts)], REPAIR_ONLY, Budget(steps=2 * passes))
 
 
 RECIPES: dict[str, Recipe] = {

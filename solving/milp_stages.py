@@ -27,14 +27,16 @@ class EarlySchedule(Stage):
     """A schedule to fall back on, from the merit order alone, where the MILP's first is far off."""
 
     # The LP relaxation takes seconds for the 29,000 unit-periods of ca, and minutes for ferc's
-    # 45,000.
+    # 45,000. Under a cap, it takes as long for the 10,000 of synthetic-week.
     least_size: int = 20_000
+    least_size_under_a_cap: int = 4000
     most_seconds: float = 45.0  # ferc needs about 5; it never gets more than half the time
     name: str = "early schedule"
 
     def is_needed(self, state: State) -> bool:
         fleet = state.problem.fleet
-        is_large = len(fleet) * state.problem.periods >= self.least_size
+        least = self.least_size_under_a_cap if state.problem.case.caps else self.least_size
+        is_large = len(fleet) * state.problem.periods >= least
         return is_large and state.run.schedule is None and bool(fleet.is_convex().all())
 
     def work(self, state: State) -> None:

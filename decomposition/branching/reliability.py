@@ -89,7 +89,7 @@ class PseudoCosts:
             usual_per_mw = (self._rises / self._unit_mw[:, None]).sum() / self._tries.sum()
         usual = usual_per_mw * self._unit_mw[[count.group for count in counts]]
         known = self._rises[:, *np.transpose(counts)] / tries.clip(min=1)
-        return np.where(tries > 0, known, usual)
+        return np.asarray(np.where(tries > 0, known, usual))
 
 
 def _sides(count: Count, value: float) -> list[Branch]:

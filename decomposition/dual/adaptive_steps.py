@@ -12,6 +12,7 @@ import numpy as np
 from ...models.runs.budget import Budget, Effort
 from ..relaxation.by_row import ByRow
 from ..relaxation.responses import Responses
+from .following import with_energy_following
 from .function import DualFunction
 
 
@@ -62,7 +63,9 @@ class AdaptiveSteps:
             last_step = relaxation.by_row(step)
             last_mean = relaxation.by_row(mean)
             last_square = relaxation.by_row(square)
-            moved = point.multipliers.on(relaxation) + step * ahead / size
+            before = point.multipliers.on(relaxation)
+            moved = before + step * ahead / size
+            moved = with_energy_following(relaxation, before, moved, point.responses)
             point = dual(relaxation.projected(moved))
             responses = [*responses[-2:], point.responses]
             values.append(point.value)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, ByPeriod, Indices, RowValues, Violations
-from ...models.common.tolerances import LP_MW
+from ...models.common.arrays import Amounts, Array, Indices, RowValues, Violations
+from ..dual.following import with_energy_following
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..relaxation.by_row import ByRow, Multipliers
@@ -111,11 +111,8 @@ class Augmented(Published):
         weight = relaxation.row_scale() if scales_steps else relaxation.step_weight
         direction = self.departures.step_share * self._adapted(state.violation)
         following = state.multipliers + self._c * weight * direction
-        if scales_steps and relaxation.problem.case.caps:
-            moved = relaxation.projected(following).on(relaxation) - state.multipliers
-            rise = self._rise_in_marginal_cost(relaxation.by_row(moved))
-            balances = np.flatnonzero(relaxation.is_equality)
-            following[balances] += rise[[relaxation.rows[k].period for k in balances]]
+        if scales_steps:
+            return with_energy_following(relaxation, state.multipliers, following, self._last)
         return np.asarray(following)
 
     def _adapted(self, violation: Violations) -> Violations:
@@ -126,18 +123,6 @@ class Augmented(Published):
         lengths = lengths.clip(self.shortest_step, self.longest_step)
         self._lengths = relaxation.by_row(lengths)
         return np.where(relaxation.is_equality, violation, lengths * violation)
-
-    def _rise_in_marginal_cost(self, step: Multipliers) -> ByPeriod:
-        """A dearer tonne makes every unit dearer. Unless λ follows, they all just make less."""
-        problem = self._relaxation.problem
-        fleet = problem.fleet
-        span = fleet.limits["span"]
-        last = self._last
-        on_caps = self._relaxation.signal(step).weight[1:] / problem.probability
-        per_mw = fleet.amounts(np.arange(len(fleet)), span)[1 : 1 + len(on_caps)] / self._size
-        is_marginal = (last.above > LP_MW) & (last.above < span[:, None] - LP_MW)
-        weight = fleet.capacity[:, None] * problem.spread(last.on) * (0.05 + is_marginal) + 1e-9
-        return np.asarray(np.average(per_mw.T @ on_caps, axis=0, weights=weight))
 
 
 @dataclass

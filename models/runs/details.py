@@ -36,6 +36,7 @@ class Details(TypedDict, total=False):
     milp_rounds: int
     solver: str
     # The cuts
+    export_limits: int
     cut_rounds: int
     cuts_found: int
     cuts_binding: int

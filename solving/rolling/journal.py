@@ -132,3 +132,18 @@ def _window_count(folder: Path) -> int:
         return sum(name.endswith(".json") for name in os.listdir(folder))
     except OSError:
         return 0
+
+
+class NoJournal:
+    """For windows that are only a step of a heuristic, and are not worth resuming."""
+
+    has_windows = False
+
+    def read(self) -> list[dict[str, Any]]:
+        return []
+
+    def write(self, number: int, entry: dict[str, Any]) -> None:
+        pass
+
+    def discard(self) -> None:
+        pass

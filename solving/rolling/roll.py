@@ -18,7 +18,7 @@ from ...models.runs.schedule_reading import end_to_end
 from ..choices import choices_for
 from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
-from .journal import Journal
+from .journal import Journal, NoJournal
 from .windows import State, window_case
 
 # Past both of these, a whole horizon takes gigabytes and has no schedule for many minutes.
@@ -86,7 +86,7 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
     """False if it gave up, which says nothing of whether the whole case has a schedule."""
     run = account.run
     with Journal(name, options, run) as journal:
-        rolling = _Rolling(problem.case, recipe, options, account, journal)
+        rolling = Rolling(problem.case, recipe, options, account, journal)
         with run.stage("windows"):
             if not rolling.solve_windows():
                 journal.discard()
@@ -102,9 +102,14 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
     return True
 
 
-class _Rolling:
+class Rolling:
     def __init__(
-        self, case: Case, recipe: Recipe, options: Options, account: Account, journal: Journal
+        self,
+        case: Case,
+        recipe: Recipe,
+        options: Options,
+        account: Account,
+        journal: Journal | NoJournal,
     ) -> None:
         self._case = case
         self._recipe = recipe

@@ -1,0 +1,110 @@
+"""A heuristic for long horizons: price the caps, and schedule one day after another.
+
+A cap ties all days together, which makes every LP over the whole horizon slow. With its multiplier
+added to the units' costs, as in the paper's eqs. 19-21, only the state at midnight is left to tie
+them. Other totals and the stores' end levels are shared out as in any rolling horizon.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...decomposition.heuristics.base import Clues
+from ...decomposition.heuristics.crossover import joined
+from ...models.case.case import Case
+from ...models.case.components import Unit
+from ...models.case.curves import Curve
+from ...models.case.fields import Rows
+from ...models.common.arrays import Array, Commitment
+from ...models.runs.account import Account
+from ...models.runs.options import Options
+from ...models.runs.run import Infeasible
+from ..method import Recipe
+from .journal import NoJournal
+from .roll import Rolling
+
+
+@dataclass(frozen=True)
+class DayByDay:
+    """After each pass through the days it also proposes the best days of all passes together."""
+
+    recipe: Recipe  # for each day
+    day_h: float = 24.0
+    look_ahead_h: float = 8.0
+    # A commitment's own dispatch overstates how far the prices must move, since it can switch no
+    # unit. So they move by only this share of the way.
+    damping: float = 1 / 3
+
+    def propose(self, clues: Clues) -> Iterator[Commitment]:
+        dual = clues.dual
+        prices = dual.best.signal.weight[1:]  # by cap and period
+        best = clues.best
+        while (on := self._rolled(clues, prices)) is not None:
+            yield on
+            best = on if best is None else joined(dual, clues.dispatch, [best, on])
+            yield best
+            dispatched = clues.dispatch.estimate(on)
+            if dispatched is None or np.allclose(dispatched.signal.weight[1:], prices):
+                return
+            prices = prices + self.damping * (dispatched.signal.weight[1:] - prices)
+
+    def _rolled(self, clues: Clues, prices: Array) -> Commitment | None:
+        run = clues.dual.run
+        hours = clues.dual.problem.hours
+        case = with_caps_priced(run.case, prices)
+        part = run.part(case)
+        part.target_gap *= _share_of_the_priced_cost(clues, prices)
+        options = Options(
+            gap=part.target_gap,
+            window_h=hours * math.ceil((self.day_h + self.look_ahead_h) / hours),
+            step_h=hours * math.ceil(self.day_h / hours),
+        )
+        try:
+            with contextlib.suppress(Infeasible):
+                Rolling(case, self.recipe, options, Account(part), NoJournal()).solve_windows()
+        finally:
+            run.add_work_of(part)
+        return part.schedule.on if part.schedule else None
+
+
+def _share_of_the_priced_cost(clues: Clues, prices: Array) -> float:
+    """The prices swell each day's cost, so its gap must be smaller to be worth the same."""
+    best = clues.dual.best
+    amounts = np.abs(best.responses.cap_amount.sum(axis=(0, 2)))
+    paid = np.abs(prices).max(axis=1, initial=0) @ amounts
+    return float(abs(best.value) / (abs(best.value) + paid)) if paid else 1.0
+
+
+def with_caps_priced(case: Case, prices: Array) -> Case:
+    """Without its caps. Each unit pays `prices`, by cap and period, on the chord of its rate."""
+    units = []
+    for unit in case.units:
+        per_mwh = np.zeros(case.periods)
+        per_hour = 0.0
+        for cap, price in zip(case.caps, prices, strict=True):
+            if cap.covers(unit):
+                slope, intercept = _chord(unit, unit.rates[cap.quantity])
+                per_mwh += slope * price
+                per_hour += intercept * float(price.mean())
+        changes = {
+            "energy_cost_per_mwh": tuple((unit.energy_cost_per_mwh + per_mwh).tolist()),
+            "cost": _raised(unit.cost, per_hour),
+        }
+        units.append(unit.model_copy(update=changes))
+    return case.model_copy(update={"units": Rows(units), "caps": Rows(())})
+
+
+def _chord(unit: Unit, rate: Curve) -> tuple[float, float]:
+    low, high = rate.at(np.array([unit.least_mw, unit.most_mw])).tolist()
+    span = unit.most_mw - unit.least_mw
+    slope = (high - low) / span if span else 0.0
+    return slope, low - slope * unit.least_mw
+
+
+def _raised(curve: Curve, amount: float) -> Curve:
+    if curve.value is None:
+        return curve.model_copy(update={"constant": curve.constant + amount})
+    return curve.model_copy(update={"value": tuple(value + amount for value in curve.value)})
