@@ -38,8 +38,16 @@ def _without_annealing(recipe: Recipe) -> Recipe:
     return recipes.swapped(AnnealedStart, RandomRounding())(changed)
 
 
+class WithoutDays(LargeFleetChoices):
+    splits_in_days = False
+
+
+def _without_days(recipe: Recipe) -> Recipe:
+    return lambda chosen: recipe(WithoutDays(chosen.options, chosen.problem))
+
+
 def _without_restarts(part: Any) -> Any:
-    return recipes.LEFT_OUT if isinstance(part, Search) and part.name == "restarts" else part
+    return recipes.REMOVED if isinstance(part, Search) and part.name == "restarts" else part
 
 
 def _alone(part: Any) -> Any:
@@ -54,10 +62,11 @@ class LeftOut(NamedTuple):
 LEFT_OUT = {
     "The dive": LeftOut(recipes.swapped(Dive, Rounding()), PASSES),
     "The second descent": LeftOut(recipes.everywhere(_alone), PASSES),
-    "The crossover": LeftOut(recipes.swapped(Crossover), PASSES),
+    "The crossover": LeftOut(recipes.without(Crossover), PASSES),
     "Annealing": LeftOut(_without_annealing, {"annealing", *PASSES}),
+    "The days": LeftOut(_without_days, {"days"}),
     "Restarts": LeftOut(recipes.everywhere(_without_restarts), {"restarts"}),
-    "The sub-MIP": LeftOut(recipes.swapped(SubMip), {"recovery"}),
+    "The sub-MIP": LeftOut(recipes.without(SubMip), {"recovery"}),
 }
 
 

@@ -146,6 +146,26 @@ def grid() -> str:
     )
 
 
+def _verified(*tables: pd.DataFrame) -> str:
+    words = pd.concat(tables)["bound_is"]
+    return f"Of these {len(words)} bounds, {(words == 'verified').sum()} are verified."
+
+
+def grids() -> str:
+    given = runs("grids")
+    copies = runs("grid_copies")
+    rows = [
+        [f"`{case}`", f"{run['units']:,}", cell(run), _money(run["cost"]), cell(copy)]
+        for (case, run), (_, copy) in zip(given.iterrows(), copies.iterrows(), strict=True)
+    ]
+    header = ["Case", "Units", "Time, gap, memory", "Cost ($)", "A perturbed copy"]
+    return f"{table(header, rows)}\n\n{_verified(given, copies)}"
+
+
+def week() -> str:
+    return f"{listed('week', gap=suites.WEEK_GAP)}\n\n{_verified(runs('week'))}"
+
+
 def _literature() -> list[tuple[Any, pd.DataFrame, float]]:
     cases = pd.read_json(suites.RUNS / "paper.json").groupby("case", sort=False)
     return [(case, part.set_index("method"), ucgap.known(case)[1]) for case, part in cases]
@@ -199,7 +219,7 @@ def standings() -> str:
 
 TABLES: dict[str, Callable[[], str]] = {
     **{make.__name__: make for make in (headline, bounds, tight, early, hybrid, rts)},
-    **{make.__name__: make for make in (own, paper, grid, pypsa)},
+    **{make.__name__: make for make in (own, paper, grid, grids, week, pypsa)},
     "alr": partial(listed, "alr", gap=1e-2),
     "growth": partial(listed, "growth"),
     "wider": partial(listed, "wider_milp"),

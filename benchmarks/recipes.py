@@ -10,7 +10,7 @@ from ucgap.solving.method import Recipe
 from ucgap.solving.methods import recipe_of
 from ucgap.solving.solve import solve_by
 
-LEFT_OUT = object()  # what a change returns for an entry that is to leave its list
+REMOVED = object()  # what a change returns for an entry that is to leave its list
 Change = Callable[[Any], Any]
 Variant = Callable[[Recipe], Recipe]
 
@@ -23,7 +23,7 @@ def everywhere(change: Change) -> Variant:
 def _changed(part: Any, change: Change) -> Any:
     if type(part) in (list, tuple):
         entries = [_changed(entry, change) for entry in part]
-        return type(part)(entry for entry in entries if entry is not LEFT_OUT)
+        return type(part)(entry for entry in entries if entry is not REMOVED)
     if not is_dataclass(part):
         return part
     inner = {field.name: _changed(getattr(part, field.name), change) for field in fields(part)}
@@ -37,7 +37,11 @@ def with_setting(kind: str, **settings: Any) -> Variant:
     )
 
 
-def swapped(kind: type, other: Any = LEFT_OUT) -> Variant:
+def without(kind: type) -> Variant:
+    return swapped(kind, REMOVED)
+
+
+def swapped(kind: type, other: Any) -> Variant:
     return everywhere(lambda part: other if type(part) is kind else part)
 
 

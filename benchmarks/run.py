@@ -30,6 +30,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", help="by default all; page runs none")
     parser.add_argument("--egret", metavar="PYTHON", help="the Python of an environment with Egret")
     parser.add_argument("--grid", type=Path, help="UnitCommitment.jl's case1354pegase file")
+    parser.add_argument("--grids", type=Path, help="a folder of UnitCommitment.jl's grids")
     parser.add_argument("--rts", type=Path, help="RTS-GMLC's folder RTS_Data")
     parser.add_argument("--release", metavar="PYTHON", help="that of one with an earlier ucgap")
     parser.add_argument("--sets", type=Path, help="a folder with or-library/ and tejada/")
@@ -37,6 +38,9 @@ def main() -> None:
     plans = suites.SUITES | {"pypsa": peers.run_pypsa}
     if options.grid:
         plans["grid"] = partial(suites.grid, options.grid)
+    if options.grids:
+        plans["grids"] = partial(suites.grids, options.grids)
+        plans["grid_copies"] = partial(suites.grid_copies, options.grids)
     if options.rts:
         plans["rts_month"] = partial(suites.rts_month, options.rts)
     others = {"paper": iteration.run_literature, "published": published.run}

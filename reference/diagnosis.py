@@ -171,7 +171,10 @@ def _cap_finding(
     sign = slack.period
     limit = (cap.max if sign > 0 else cap.min) or 0.0
     extreme, side = ("least", "max") if sign > 0 else ("most", "min")
+    missed = size(amount)
     if is_alone:
+        if (surely := size(min(proven, amount))) != missed:
+            missed = f"at least {surely}"
         ends = sorted({size(limit + sign * min(proven, amount)), size(limit + sign * amount)})
         reach = ends[0] if len(ends) == 1 else f"between {ends[0]} and {ends[1]}"
         state = f"the {extreme} {cap.quantity} that is possible is {reach}"
@@ -180,7 +183,7 @@ def _cap_finding(
             f"with the other caps, {cap.quantity} comes to {size(limit + sign * amount)} at best"
         )
     message = (
-        f"Cap '{problem.in_scenario(cap.name, slack.place[1])}' is missed by {size(amount)}: "
+        f"Cap '{problem.in_scenario(cap.name, slack.place[1])}' is missed by {missed}: "
         f"{state}, against a {side} of {size(limit)}."
     )
     return Finding("cap", f"cap {cap.name}", None, amount, message)

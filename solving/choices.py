@@ -1,6 +1,6 @@
 """The settings and searches that suit one case, as the user's options ask for them.
 
-This is the only place that asks how large a case is.
+A small fleet and a large one get different ones. A member that returns a list may be empty.
 """
 
 from collections.abc import Mapping

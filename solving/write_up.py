@@ -96,6 +96,10 @@ def _write(report: Report, state: State, account: Account) -> None:
             details["milp_commitments"] = report.open_commitments
         case MilpReport():
             _milp(report, state, account)
+        case DualReport() | ExactPricesReport():
+            pass
+        case _:
+            raise NotImplementedError(f"nothing writes up a {type(report).__name__}")
 
 
 def _iteration(report: IterationReport, account: Account) -> None:
@@ -195,7 +199,7 @@ def _milp(report: MilpReport, state: State, account: Account) -> None:
 
 
 def _sum_up_the_decomposition(state: State, account: Account) -> None:
-    """For `bundle`, `cuts`, `branch` and `hybrid`."""
+    """For any method that has the stage `Dual`."""
     dual = state.reports_of(DualReport)[-1].figures
     account.iterations = dual.steps or account.iterations
     if trees := state.reports_of(TreeReport):

@@ -16,7 +16,8 @@ from ..master.column_generation import ColumnGeneration
 class Clues:
     """All that the run knows so far. A heuristic reads these, and changes none of them.
 
-    A commitment is an array of True and False, by unit and period.
+    A commitment is an array of True and False, with a row for each unit and `problem.horizon`
+    columns. Prices have that many columns for each scenario; `problem.split` tells them apart.
     """
 
     dual: DualFunction  # `dual.best` has the best multipliers, and the units' responses to them

@@ -46,7 +46,7 @@ class DualReport(Report):
 class Dual(Stage):
     """Maximise the plain dual. A second such stage goes on from where the first one ended."""
 
-    name: str = field()
+    name: str = field()  # so that it has no default
     goal: Goal
 
     def is_needed(self, state: State) -> bool:

@@ -24,7 +24,7 @@ class SearchReport(Report):
 
 @dataclass(frozen=True)
 class Search(Stage):
-    name: str = field()
+    name: str = field()  # so that it has no default
     heuristics: Sequence[Heuristic]
     descent: Descent = Descent()
     budget: Budget = Budget()  # a step is a start, and the work is the trials of the descents
@@ -73,9 +73,16 @@ class Search(Stage):
         self, state: State, proposed: list[Commitment], optima: list[Commitment]
     ) -> Iterator[Commitment]:
         """Each heuristic is asked only once the starts of those before it have been tried."""
+        shape = (len(state.problem.fleet), state.problem.horizon)
         for heuristic in self.heuristics:
             clues = replace(self._clues(state), proposed=tuple(proposed), optima=tuple(optima))
-            yield from heuristic.propose(clues)
+            for on in heuristic.propose(clues):
+                if on.dtype != bool or on.shape != shape:
+                    raise TypeError(
+                        f"{type(heuristic).__name__} must propose True and False in the shape "
+                        f"{shape}, and not {on.dtype} in the shape {on.shape}"
+                    )
+                yield on
 
     def _clues(self, state: State) -> Clues:
         solution = state.generation.solution

@@ -41,15 +41,20 @@ def their_part(rows: Sequence[PaperRun]) -> Part:
     for row in rows:
         grid.append([row.run, f"{PRINTED[row.run]:,.0f}", *_shared_cells(row)])
     legend = [
-        "Paper reports: the costs in its Section 5. They cannot come from the data that it prints.",
+        "Paper reports: the costs in its Section 5. They cannot come from the data that it prints: "
+        "running every unit all day is cheaper. It gives no reserve; we take 5% of demand.",
         "Proven optimum: the cheapest schedule that any method here finds for those data. A lower "
         f"bound, from branch and price, shows that none is more than {_widest_gap(rows)} cheaper.",
-        "MILP: the same problem as one mixed-integer program, solved by HiGHS as a cross-check.",
+        "MILP: the same problem as one mixed-integer program, solved by HiGHS as a cross-check. It "
+        "stops at the same gap, and so may be a few dollars dearer.",
         *_on_the_published_method(rows),
         "Duality gap: how far the optimum lies above the highest value of the dual function, which "
-        "is the best lower bound that the multipliers of eq. 9 can give without its penalty.",
+        "is the best lower bound that the multipliers of eq. 9 can give without its penalty. Where "
+        "two figures stand, it is known only to lie between them.",
         "Lines in dispatch only: every unit-hour of the optimal single-node schedule stays on, and "
-        "others may be added to meet the line limits.",
+        "others may be added to meet the line limits. That leaves every method little to decide, "
+        "so the paper's method does better here, and the duality gap is smaller. To compare the "
+        "runs with each other, read the optimum.",
         *_on_marks(rows, ("milp", "branch", PUBLISHED)),
     ]
     return Part("The paper's three runs: the cost of the day, in $", grid, legend)
@@ -68,11 +73,12 @@ def our_part(rows: Sequence[PaperRun]) -> Part:
             ours = [own, _dollars(alr, alr.cost)]
         grid.append([name, *_shared_cells(row), *ours])
     legend = [
-        "Congested: the paper's five lines are cut from 350 MW to 175 MW, so that they bind.",
-        "CO2 cap: illustrative emission rates by fuel, under a cap that binds.",
+        "Congested: the paper limits five lines to 350 MW, which never binds. Here it is 175.",
+        "CO2 cap: the run with lines in commitment, under a cap that binds. Its emission rates by "
+        "fuel are illustrative.",
         f"Optimum: proven as above, to {_widest_gap(rows)}.",
-        "Our alr: our variant of the paper's method, by itself. Its penalty grows, and its units "
-        "answer in groups.",
+        "Our alr: our variant of the paper's augmented Lagrangian relaxation, by itself. Its c "
+        "grows, and it solves eq. 12 for a few units at a time, with the others' latest outputs.",
         "Polished: the schedule of our alr after a local search.",
         *_on_marks(rows, METHODS),
     ]
@@ -125,7 +131,9 @@ def _on_the_published_method(rows: Sequence[PaperRun]) -> Iterator[str]:
     yield (
         f"Paper's method: its Steps 1 to 4 with the authors' c = {details['first_penalty']:g}, and "
         "in brackets how far that ends above the optimum. The paper gives no ε; we take "
-        f"1/ε = {STIFFNESS:g} cN, for N units. Each unit's eq. 12 is solved {solver}. The cost "
+        f"1/ε = {STIFFNESS:g} cN, for N units. Each unit's eq. 12 is solved {solver}. We correct "
+        "the sign of its penalty, and minimise it over the output as well as the commitment, since "
+        "outputs from λ alone find no schedule. The cost "
         "is that of the cheapest commitment of any iteration, dispatched by eqs. 13-18 in Pyomo."
     )
 
@@ -135,7 +143,7 @@ def _on_marks(rows: Sequence[PaperRun], methods: Sequence[str]) -> Iterator[str]
     if any(result.cost is not None and result.own_cost is None for result in published):
         yield (
             f"{_REPAIRED} After our repair: no commitment of the paper's method could be "
-            "dispatched as it stood."
+            "dispatched as it stood, so a local search switched units until one could."
         )
     results = [result for row in rows for method in methods if (result := row.result(method))]
     if any(result.stopped_by for result in results):
@@ -162,7 +170,7 @@ def verdict(runs: PaperRuns) -> str:
         ]
         if not excess:
             return "finds no schedule"
-        where = f"{len(excess)} of the {len(runs.rows)} runs"
+        where = f"{len(excess)} of the {len(runs.rows)} runs, and has no schedule in the rest"
         if len(excess) == len(runs.rows):
             where = "every run"
         return f"comes within {max(excess):.2%} of the optimum in {where}"
@@ -180,8 +188,7 @@ def findings(runs: PaperRuns) -> Iterator[str]:
     if runs.all_on and runs.all_on.cost:
         yield (
             "The reported costs cannot come from the paper's data: running all 26 units all day "
-            f"costs ${money(runs.all_on.cost)}, less than its cheapest figure. The paper gives no "
-            "reserve; we take 5% of demand."
+            f"costs ${money(runs.all_on.cost)}, less than its cheapest figure."
         )
     single = _best(runs, AS_PRINTED, SINGLE)
     lines = _best(runs, AS_PRINTED, BOTH)
@@ -189,8 +196,9 @@ def findings(runs: PaperRuns) -> Iterator[str]:
     afterwards = _best(runs, CONGESTED, AFTERWARDS)
     if single and lines and inside and afterwards:
         yield (
-            f"With the paper's limits the lines add only {lines / single - 1:.2%}. Its conclusion "
-            f"shows in the congested runs: the lines add {inside / single - 1:.2%} in the "
+            f"With the paper's limits the lines add only {lines / single - 1:.2%}, all through the "
+            "line from bus 7 to 8. Its conclusion, that lines belong in the commitment, shows in "
+            f"the optima of the congested runs: the lines add {inside / single - 1:.2%} in the "
             f"commitment, and {afterwards / single - 1:.2%} if the single-node commitment is "
             "mended afterwards."
         )
@@ -204,9 +212,8 @@ def findings(runs: PaperRuns) -> Iterator[str]:
     optima = sum(row.bound_is("branch") == "verified" for row in runs.rows)
     on_the_solvers_word = counted(words["solver's"], "bound")
     yield (
-        "Every cost of ours is that of a schedule that passed the checker. The verifier derived "
-        f"{counted(words['verified'], 'lower bound')} again, among them those of {optima} of the "
-        f"{len(runs.rows)} optima. HiGHS's word is taken for {on_the_solvers_word}."
-        + f" {words['false']} are FALSE."
-        * bool(words["false"])
+        "Every cost of ours is that of a schedule that passed an independent check. Independent "
+        f"code also derived {counted(words['verified'], 'lower bound')} again, among them those "
+        f"that prove {optima} of the {len(runs.rows)} optima. HiGHS's word is taken for "
+        f"{on_the_solvers_word} besides." + f" {words['false']} are FALSE." * bool(words["false"])
     )

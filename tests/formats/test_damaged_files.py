@@ -99,9 +99,10 @@ def assert_valid_or_refused(path):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_damaged_files(name, content, tmp_path):
+@pytest.mark.parametrize("turns", [300, pytest.param(800, marks=pytest.mark.long)])
+def test_damaged_files(name, content, turns, tmp_path):
     chance = random.Random(0)
-    for turn in range(800):
+    for turn in range(turns):
         change = mutated_value if turn % 2 and name.endswith(".json") else mutated
         (tmp_path / name).write_bytes(change(content, chance))
         assert_valid_or_refused(tmp_path / name)

@@ -12,7 +12,7 @@ import pytest
 import ucgap
 from support.cases import case_of, expected, shared, unit
 from support.foreign import EGRET, MATPOWER, PGLIB, UCJL
-from support.seeds import seeds
+from support.seeds import seeds, some
 from ucgap.models.problem.network import Network
 
 
@@ -150,7 +150,12 @@ def test_rts_gmlc_from_its_source_folder():
     assert case.units["101_CT_1"].cost.value[0] == pytest.approx(1085.78, abs=0.005)
 
 
-@pytest.mark.parametrize("name", ["tiny_uc_9", *(f"tiny_uc_tc_{k}" for k in (3, 4, 5, 9, 10))])
+@pytest.mark.parametrize(
+    "name",
+    some(
+        ("tiny_uc_9", "tiny_uc_tc_3"), ["tiny_uc_9", *(f"tiny_uc_tc_{k}" for k in (3, 4, 5, 9, 10))]
+    ),
+)
 def test_egrets_own_optima(name):
     with shared("egret/expected.csv").open() as rows:
         optimum = {row["case"]: float(row["optimum"]) for row in csv.DictReader(rows)}[name]

@@ -8,6 +8,7 @@ import pytest
 
 import ucgap
 from support.cases import small
+from support.seeds import some
 from ucgap.harness.study import execute, worker
 
 AFTERWARDS = """
@@ -48,7 +49,7 @@ def scaled(factor):
     return ucgap.load("kazarlis-10").with_fields(units=units)
 
 
-@pytest.mark.parametrize("method", ["milp", "alr", "cuts"])
+@pytest.mark.parametrize("method", some(["milp", "cuts"], ["milp", "alr", "cuts"]))
 def test_scaled_costs_give_the_scaled_optimum_or_a_refusal(method):
     for factor in (1e-5, 1e6):
         result = ucgap.solve(scaled(factor), method)

@@ -60,5 +60,12 @@ def test_the_gap_and_the_time_limit_take_effect():
     loose = ucgap.solve("kazarlis-20", "milp", gap=0.05)
     assert loose.status == "optimal"
     assert 1e-4 < loose.gap <= 0.05
-    stopped = ucgap.solve("synthetic-week", "milp", time_limit=0.2)
+    stopped = ucgap.solve(ucgap.load("synthetic-week").with_fields(caps=[]), "milp", time_limit=0.2)
     assert (stopped.status, stopped.stopped_by) == ("no_schedule", "time_limit")
+
+
+@pytest.mark.long
+def test_a_week_under_caps_has_a_schedule_before_its_lp_is_solved():
+    result = ucgap.solve("synthetic-week", "milp", time_limit=20)
+    assert result.stages["stage"][0] == "early schedule"
+    assert result.cost <= 1.03 * 10_260_481  # a proven bound

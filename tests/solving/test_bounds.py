@@ -107,13 +107,8 @@ def overstate_cuts(monkeypatch):
 
 
 def tighten_lines(monkeypatch):
-    honest = Network.inequality
-
-    def tighter(network, limit):
-        factors, room = honest(network, limit)
-        return factors, room - 0.5
-
-    monkeypatch.setattr(Network, "inequality", tighter)
+    honest = Network.room
+    monkeypatch.setattr(Network, "room", lambda network, limit: honest(network, limit) - 0.5)
 
 
 @pytest.mark.parametrize(

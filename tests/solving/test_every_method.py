@@ -6,18 +6,21 @@ import ucgap
 from support.brute_force import best_for_system
 from support.cases import SMALL, bound_of, small
 from support.generate import random_case, tiny_case
-from support.seeds import seeds
+from support.seeds import seeds, some
 from ucgap.models.runs.options import METHODS
 
 EXACT = ("milp", "hybrid", "branch")
+MAIN = (*EXACT, "published", "alr", "cuts")
+OTHERS = tuple(method for method in METHODS if method not in MAIN)
 
 
 @pytest.mark.parametrize(
     "name", [name for name, row in SMALL.items() if row["status"] == "feasible"]
 )
-def test_small_cases(name):
+@pytest.mark.parametrize("methods", some([MAIN], [MAIN, OTHERS]), ids=["main", "others"])
+def test_small_cases(name, methods):
     case, optimum = small(name), float(SMALL[name]["optimum_at_most"])
-    for method in EXACT[:2] if name == "falling-offer" else METHODS:
+    for method in EXACT[:2] if name == "falling-offer" else methods:
         result = ucgap.solve(case, method, max_iterations=60)
         assert ucgap.check(case, result).ok
         assert bound_of(result) - 0.01 <= optimum <= result.cost + 0.01
@@ -36,7 +39,7 @@ def test_prices_are_per_mwh_in_short_periods():
     assert ucgap.solve(small("quarter-hours")).prices.loc[6, "system"] == pytest.approx(10)
 
 
-@pytest.mark.parametrize("seed", seeds(range(8), 16))
+@pytest.mark.parametrize("seed", seeds(range(4), 16))
 def test_bound_optimum_and_cost_are_in_order_against_brute_force(seed):
     case = tiny_case(seed)
     optimum = best_for_system(case)

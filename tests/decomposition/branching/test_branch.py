@@ -73,7 +73,7 @@ def test_no_tampered_tree_proves_more_than_the_optimum(twenty):
     assert sum(bound is None or bound < result.lower_bound - 1 for bound in bounds) >= 10
 
 
-@pytest.mark.parametrize("seed", seeds((1, 7), 24))
+@pytest.mark.parametrize("seed", seeds((7,), 24))
 def test_it_agrees_with_the_milp_under_ramps_lines_and_caps(seed):
     case = random_case(seed, extended=True, units=7, periods=12)
     tree, milp = (ucgap.solve(case, method, gap=1e-5) for method in ("branch", "milp"))

@@ -8,6 +8,7 @@ import ucgap
 from support import widen
 from support.cases import LITERATURE, case_of, small, unit
 from support.command import run_here
+from support.seeds import some
 from ucgap.decomposition.subproblem.pyomo_unit import PyomoUnit
 from ucgap.models.builtin.generated import perturbed
 from ucgap.models.runs.run import Run
@@ -102,7 +103,7 @@ def test_the_models_parameters_are_the_multipliers_of_that_pass():
 EVERY_TERM = (*widen.EVERYTHING, widen.add_trajectories)
 
 
-@pytest.mark.parametrize("seed", [3, 7])
+@pytest.mark.parametrize("seed", some([3], [3, 7]))
 def test_the_objective_and_its_short_cut_give_the_same_costs(seed):
     case = widen.wide_case(seed, EVERY_TERM, units=5, periods=4)
     state = next(ucgap.iterate(case, "published"))

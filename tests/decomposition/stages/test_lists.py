@@ -73,3 +73,13 @@ def test_a_new_heuristic_and_a_new_list_give_a_checked_result(settings, cost):
     assert result.stages["stage"].tolist() == ["dual", "mine"]
     assert result.cost == pytest.approx(cost)
     assert ucgap.check(CASE, result).verified_bound == pytest.approx(800, abs=0.01)
+
+
+class OneUnitShort:
+    def propose(self, clues):
+        yield rows("1")
+
+
+def test_a_proposal_of_the_wrong_shape_names_its_heuristic():
+    with pytest.raises(TypeError, match=r"OneUnitShort must propose .* shape \(2, 1\)"):
+        Search("mine", [OneUnitShort()]).perform(state_of(CASE))

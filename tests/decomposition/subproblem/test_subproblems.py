@@ -8,6 +8,7 @@ import ucgap
 from support import cases, widen
 from support.brute_force import best_for_unit
 from support.generate import random_unit, straightened
+from support.seeds import seeds
 from ucgap.decomposition.relaxation.responses import OwnTerms, Responses, Signal
 from ucgap.decomposition.relaxation.tied_resources import TiedResources
 from ucgap.decomposition.subproblem.compiled import dp as dp_module
@@ -68,7 +69,7 @@ def in_pyomo(problem, unit, signal):
     return model.solve(plain, terms if signal.proximal_weight[unit].any() else None)[0]
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", seeds(range(6), 18))
 def test_the_dp_equals_the_pyomo_subproblem_on_a_thousand_units(seed):
     problem, dp, signal = priced_fleet(seed, count=60, periods=8)
     value, _, _ = dp.solve(signal, np.arange(60))

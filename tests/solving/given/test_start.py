@@ -10,6 +10,7 @@ import ucgap
 from support import widen
 from support.cases import LITERATURE, case_of, unit
 from support.command import run_here
+from support.seeds import some
 from ucgap.models.runs.options import METHODS
 
 KAZARLIS = ucgap.load("kazarlis-10")
@@ -32,7 +33,7 @@ HASTY = {"gap": 0.2, "polish": False, "max_iterations": 2}
 def test_no_method_returns_a_dearer_schedule(method, optimum):
     result = ucgap.solve(KAZARLIS, method, start_from=optimum, **HASTY)
     assert result.cost <= optimum.cost
-    assert "given schedule" in result.stages["stage"].tolist()
+    assert any("needs no repair" in note for note in result.notes)
     assert ucgap.check(KAZARLIS, result).ok
 
 
@@ -47,7 +48,7 @@ def test_nor_does_a_run_that_has_no_time(method, optimum):
     assert (result.stopped_by, result.cost) == ("time_limit", pytest.approx(optimum.cost))
 
 
-@pytest.mark.parametrize("seed", [3, 7])
+@pytest.mark.parametrize("seed", some([3], [3, 7]))
 @pytest.mark.parametrize("method", ["milp", "alr", "priority", "hybrid"])
 def test_nor_with_every_feature(seed, method):
     case = widen.wide_case(seed, widen.EVERYTHING, units=5, periods=4)
