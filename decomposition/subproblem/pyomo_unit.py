@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from pyomo.environ import value
-from pyomo.repn import generate_standard_repn
 
 from ...models.blocks.running_cost import add_tangent
 from ...models.blocks.unit import by_period, cell, cells, dispatches
 from ...models.common.arrays import Array, ByPeriod, Commitment
+from ...models.common.expressions import quadratic_terms
 from ...models.problem.problem import Problem
 from ...models.runs.run import Run
 from ...models.solvers.pyomo_program import PyomoProgram
@@ -58,8 +58,7 @@ class PyomoUnit:
 
     @cached_property
     def _terms(self) -> Any:
-        """The objective multiplied out, with each factor still an expression in the parameters."""
-        return generate_standard_repn(self.model.objective.expr, compute_values=False)
+        return quadratic_terms(self.model.objective.expr)
 
     def costs_of_objective(self, signal: Signal, terms: Terms | None) -> Array:
         """The model's objective as a cost for each column. Its constant changes no answer."""

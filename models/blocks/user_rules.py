@@ -6,10 +6,10 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.core.expr.visitor import identify_variables
-from pyomo.repn import generate_standard_repn
 
 from ..case.components import Unit
 from ..common.errors import InputError, shown
+from ..common.expressions import linear_terms
 from ..problem.problem import UnitConstraint
 from ..runs.faults import users_code
 
@@ -122,7 +122,7 @@ def _constraints(block: Any, added: list[Any]) -> Iterator[str]:
     own = {id(variable) for variable in _all(block, pyo.Var)} if added else set()
     for row in added:
         name = row.parent_component().local_name
-        if generate_standard_repn(row.body, quadratic=False).nonlinear_expr is not None:
+        if linear_terms(row.body).nonlinear_expr is not None:
             yield f"{name} is not linear, and HiGHS takes only linear constraints"
         elif any(id(variable) not in own for variable in identify_variables(row.body)):
             yield (

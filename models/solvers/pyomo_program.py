@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from ..common.arrays import Array
 from ..common.errors import InputError
+from ..common.expressions import linear_terms
 from ..common.garbage_collection import garbage_collection_paused
 from ..runs.run import Run, Stopped
 from .highs import LpSolution, Program
@@ -67,7 +67,7 @@ class PyomoProgram(Program):
         for index, expression in enumerate(expressions, start=1):
             if index % 4096 == 0:
                 self._run.check_clock()
-            terms = generate_standard_repn(expression, quadratic=False)
+            terms = linear_terms(expression)
             if terms.nonlinear_expr is not None:
                 raise InputError(f"HiGHS takes only linear constraints, and not: {expression}")
             columns += [self._column[id(variable)] for variable in terms.linear_vars]
