@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import recipes
 import suites
+from cases import extended
 from stored import table
 
 import ucgap
@@ -19,6 +20,7 @@ from ucgap.decomposition.heuristics.diving import Dive
 from ucgap.decomposition.heuristics.rounding import RandomRounding, Rounding
 from ucgap.decomposition.stages.search import Search
 from ucgap.decomposition.stages.sub_mip import SubMip
+from ucgap.models.runs.budget import Budget
 from ucgap.solving.choices import LargeFleetChoices
 from ucgap.solving.method import Recipe
 
@@ -70,21 +72,23 @@ LEFT_OUT = {
 }
 
 
-def _cases(sets: Path) -> Iterator[tuple[str, str, float]]:
-    """Each one's family, source and gap. The gaps are tight enough to call on the heuristics."""
+def _cases(sets: Path) -> Iterator[tuple[str, ucgap.Case, float]]:
+    """Each one's family, case and gap. The gaps are tight enough to call on the heuristics."""
     for name in suites.pglib("ca")[3::4]:
-        yield "Large fleets", f"pglib:{name}", 1e-4
+        yield "Large fleets", ucgap.load(f"pglib:{name}"), 1e-4
     for name in suites.pglib("ferc")[3::8]:
-        yield "Large fleets", f"pglib:{name}", 3e-5
+        yield "Large fleets", ucgap.load(f"pglib:{name}"), 3e-5
     for number in (1, 5):
-        yield "Large fleets", str(sets / "or-library" / f"200_0_{number}_w.json.gz"), 5e-5
+        yield "Large fleets", ucgap.load(sets / "or-library" / f"200_0_{number}_w.json.gz"), 5e-5
     for units in (38, 58, 88, 130, 179):
-        yield "Weeks", str(sets / "tejada" / f"UC_168h_{units}g.json.gz"), 3e-4
-    yield "Weeks", "synthetic-week", 2.5e-3
+        yield "Weeks", ucgap.load(sets / "tejada" / f"UC_168h_{units}g.json.gz"), 3e-4
+    yield "Weeks", ucgap.load("synthetic-week"), 2.5e-3
 
 
-def _figures(case: ucgap.Case, gap: float, variant: recipes.Variant | None) -> dict[str, Any]:
-    options = {"gap": gap, "threads": suites.THREADS, "time_limit": TIME_LIMIT}
+def _figures(
+    case: ucgap.Case, gap: float, variant: recipes.Variant | None, limit: float | None = TIME_LIMIT
+) -> dict[str, Any]:
+    options = {"gap": gap, "threads": suites.THREADS, "time_limit": limit}
     result = recipes.solve(case, "cuts", variant, **options)
     return {
         "cost": result.cost,
@@ -96,8 +100,7 @@ def _figures(case: ucgap.Case, gap: float, variant: recipes.Variant | None) -> d
 
 def run(sets: Path) -> None:
     records = []
-    for family, source, gap in _cases(sets):
-        case = ucgap.load(source)
+    for family, case, gap in _cases(sets):
         whole = _figures(case, gap, None)
         without = {
             name: _figures(case, gap, variant)
@@ -105,7 +108,30 @@ def run(sets: Path) -> None:
             if stages & set(whole["stages"])
         }
         records.append({"family": family, "case": case.name, "whole": whole, "without": without})
-        STORE.write_text(json.dumps(records))
+    STORE.write_text(json.dumps([*records, *_weeks_with_ramps()]))
+
+
+def _weeks_with_ramps() -> Iterator[dict[str, Any]]:
+    """Each run ends after one pass. Later passes part ways, and their luck hides the effect."""
+
+    def one_pass(recipe: Recipe) -> Recipe:
+        recipe = LEFT_OUT["Restarts"].variant(recipe)
+        recipe = LEFT_OUT["The sub-MIP"].variant(recipe)
+        return recipes.with_setting("Repeat", passes=Budget(steps=1))(recipe)
+
+    def also(variant: recipes.Variant) -> recipes.Variant:
+        return lambda recipe: variant(one_pass(recipe))
+
+    for day in suites.pglib("rts_gmlc")[1::2]:
+        case = extended(ucgap.load(f"pglib:{day}"), 168)
+        whole = _figures(case, 1e-3, one_pass, limit=None)
+        names = ["The dive", "The second descent", "The crossover"]
+        without = {
+            name: _figures(case, 1e-3, also(LEFT_OUT[name].variant), limit=None)
+            for name in names
+            if PASSES & set(whole["stages"])
+        }
+        yield {"family": "Weeks with ramps", "case": case.name, "whole": whole, "without": without}
 
 
 def _row(pairs: list[tuple[dict[str, Any], dict[str, Any]]]) -> list[str]:

@@ -182,7 +182,7 @@ def own() -> str:
             1 - alr["lower_bound"] / best,
             *(control[key] / best - 1 for key in ("own_cost", "cost")),
         ]
-        cells = ["none" if pd.isna(share) else f"{share:.2%}" for share in shares]
+        cells = ["none" if pd.isna(share) else f"{share:z.2%}" for share in shares]
         rows.append([f"`{case}`", f"{best:,.0f}", alr["iterations"], *cells])
     header = ["Case", "Best known ($)", "Steps", "Own cost", "Own bound", "Polished cost"]
     return table([*header, "Polished bound", "`priority`, own", "`priority`, polished"], rows)
