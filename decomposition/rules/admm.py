@@ -3,7 +3,7 @@
 R. H. Wuijts, M. van den Akker and M. van den Broek, "New efficient ADMM algorithm for the unit
 commitment problem" (arXiv:2311.13438). The units answer one after another, each to the latest
 output of the others, so the penalty on the balance is exact and needs no stiff proximal term.
-Reserve, lines and caps are priced as `alr` prices them.
+Reserve, lines and caps get a linearised share of that penalty, and the steps of `alr`.
 """
 
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ _IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=OURS.adaptation
 class Admm(Augmented):
     departures: Departures = _IN_TURN
     most_turns: int = 32  # past so many units, several answer at once: some quality for time
+    inequality_share: float = 0.25  # of c
 
     def prepare(self, dual: DualFunction) -> None:
         super().prepare(dual)
@@ -32,5 +33,13 @@ class Admm(Augmented):
         count = len(self._last.on)
         for units in np.array_split(self._chance.permutation(count), min(count, self.most_turns)):
             # For one unit, the penalty's linear part plus a proximal term of c is the penalty.
-            self._ask(np.sort(units), multipliers, np.full(count, len(units)))
-        return self._last, self._move_others(multipliers, 1.0)
+            self._ask(np.sort(units), self._shifted(multipliers), np.full(count, len(units)))
+        return self._last, self._move_others(self._shifted(multipliers), 1.0)
+
+    def _shifted(self, multipliers: Multipliers) -> Multipliers:
+        """The penalty on an inequality acts as a shift of its price, by what it now misses."""
+        relaxation = self._relaxation
+        missed = relaxation.violation(relaxation.activity(self._last, self._others.amounts))
+        shift = self.inequality_share * self._c * relaxation.row_scale() * missed
+        shifted = multipliers.on(relaxation) + np.where(relaxation.is_equality, 0.0, shift)
+        return relaxation.projected(shifted)
