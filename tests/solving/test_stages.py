@@ -114,9 +114,14 @@ def test_the_papers_claims_get_computed_verdicts():
     assert len(refuted) == 4 and refuted.str.match("A checked schedule|A verified bound").all()
     assert "803,048.87" in refuted["The cost, single node"]
     assert table.loc["A single node needs no combustion turbine", "verdict"] == "reproduced"
-    # Measured apart from this code, with the first release.
+    # The default dips under 5% at step 19, as measured with the first release, and leaves again.
+    states = ucgap.iterate("paper-single-node", "published", max_iterations=90, tolerance=0)
+    is_within = {state.number: state.worst_violation <= 0.05 for state in states}
+    assert min(step for step in is_within if is_within[step]) == 19
+    last_miss = max(step for step in is_within if not is_within[step])
     cell = "claim == 'Steps at c = 0.009' and start == 'priority list' and stiffness == 2"
-    assert claims.grid.query(cell + " and reserve > 0")["steps"].tolist()[:2] == [19, 21]
+    counted = claims.grid.query(cell + " and reserve > 0 and tolerance == 0.05")["steps"]
+    assert counted.tolist() == [last_miss + 1]
 
 
 def test_hybrid_keeps_its_details_where_cuts_spare_it_the_milp():
