@@ -6,6 +6,7 @@ mix exists, it takes the next ν from that mix's own price.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linprog
@@ -50,13 +51,16 @@ def meet_caps(
 
     program.set_row_bounds(rows, -np.inf, np.inf)
     try:
-        return _outer_loop(priced_pass, 1e-3 * price_size / np.maximum(np.abs(limit), 1))
+        mix = _outer_loop(priced_pass, 1e-3 * price_size / np.maximum(np.abs(limit), 1))
     finally:
         program.set_costs(columns, cost)
         shifted = -sign * constant
         program.set_row_bounds(
             rows, np.where(sign < 0, shifted, -np.inf), np.where(sign > 0, shifted, np.inf)
         )
+    # A line limit that joined during the loop brought a slack with it, which was held at 0.
+    new_columns = program.columns - len(columns)
+    return mix and replace(mix, values=np.append(mix.values, np.zeros(new_columns)))
 
 
 def _outer_loop(

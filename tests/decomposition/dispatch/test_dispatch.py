@@ -74,6 +74,10 @@ def disagreement(seed):
     return None if agree else (seed, costs, most)
 
 
+def test_a_line_limit_may_join_while_the_outer_loop_prices_a_cap():
+    assert disagreement(1922) is None
+
+
 @pytest.mark.parametrize("batch", seeds((5,), 150))
 def test_the_three_dispatches_agree_with_the_features_drawn_together(batch):
     assert not list(filter(None, map(disagreement, range(20 * batch, 20 * (batch + 1)))))
