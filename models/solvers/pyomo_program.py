@@ -4,7 +4,7 @@ Pyomo's own interface captures the console during a solve, swallows Ctrl-C and r
 model before each one. This bridge reads each constraint once and leaves the solve to `Program`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +28,7 @@ class PyomoProgram(Program):
         self._row: dict[int, int] = {}
         self.integers = np.zeros(0, int)
         self.lower = self.upper = np.zeros(0)  # the bounds that the model gives each column
-        self.add_variables(model.component_data_objects(pyo.Var))
+        self.add_variables(_on_the_clock(model.component_data_objects(pyo.Var), run))
         self.add_constraints(model.component_data_objects(pyo.Constraint, active=True))
         if takes_objective:
             for objective in model.component_data_objects(pyo.Objective, active=True):
@@ -115,6 +115,13 @@ class PyomoProgram(Program):
 
     def rows_of(self, constraints: Iterable[Any]) -> Array:
         return np.array([self._row[id(constraint)] for constraint in constraints], int)
+
+
+def _on_the_clock(variables: Iterable[Any], run: Run) -> Iterator[Any]:
+    for count, variable in enumerate(variables, start=1):
+        if count % 4096 == 0:
+            run.check_clock()
+        yield variable
 
 
 def _or(values: Array, missing: float) -> Array:
