@@ -3,20 +3,20 @@
 R. H. Wuijts, M. van den Akker and M. van den Broek, "New efficient ADMM algorithm for the unit
 commitment problem" (arXiv:2311.13438). The units answer one after another, each to the latest
 output of the others, so the penalty on the balance is exact and needs no stiff proximal term.
-Reserve, lines and caps get a linearised share of that penalty, and the steps of `alr`.
+Reserve, lines and caps get a linearised share of that penalty.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.common.arrays import Amounts
+from ...models.common.arrays import Amounts, Violations
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses, Terms
-from .departures import OURS, Augmented, Departures
+from .departures import Augmented, Departures
 
-_IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=OURS.adaptation, scales_steps=True)
+_IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=1.17, scales_steps=True)
 
 
 @dataclass
@@ -24,6 +24,8 @@ class Admm(Augmented):
     departures: Departures = _IN_TURN
     most_turns: int = 32  # past so many units, several answer at once: some quality for time
     inequality_share: float = 0.25  # of c
+    longest_step: float = 100.0
+    margin: float = 7e-4  # a missed inequality counts as missed by this share of its size more
 
     def prepare(self, dual: DualFunction) -> None:
         super().prepare(dual)
@@ -43,3 +45,16 @@ class Admm(Augmented):
         shift = self.inequality_share * self._c * relaxation.row_scale() * missed
         shifted = multipliers.on(relaxation) + np.where(relaxation.is_equality, 0.0, shift)
         return relaxation.projected(shifted)
+
+    def _adapted(self, violation: Violations) -> Violations:
+        """Prices rise fast and fall slowly, or the iteration ends a few MW short of reserve."""
+        relaxation = self._relaxation
+        factor = self.departures.adaptation
+        is_missed = violation > 0
+        lengths = self._lengths.on(relaxation, for_new_rows=1)
+        lengths *= np.where(is_missed, factor, factor**-0.5)
+        lengths = lengths.clip(1, self.longest_step)
+        self._lengths = relaxation.by_row(lengths)
+        rise = lengths * (violation + self.margin * relaxation.size)
+        one_sided = np.where(is_missed, rise, self.shortest_step * violation)
+        return np.where(relaxation.is_equality, violation, one_sided)
