@@ -78,6 +78,7 @@ def test_bad_input_exits_2_and_touches_nothing(arguments, cause, tmp_path):
     assert ucgap.load(tmp_path / "case.json") == small("islands")
 
 
+@pytest.mark.slow
 def test_an_ascii_console_and_a_closed_pipe_are_no_crash(tmp_path):
     ucgap.save(
         hostile_case().with_fields(name=HOSTILE[3] + HOSTILE[4]), case := tmp_path / "c.json"
@@ -111,6 +112,7 @@ main()
 
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot be sent SIGINT on Windows")
 @pytest.mark.parametrize("method", ["milp", "bundle"])
+@pytest.mark.slow
 def test_ctrl_c_leaves_a_checked_schedule_on_disk(method, tmp_path):
     case = "kazarlis-60" if method == "milp" else "pglib:rts_gmlc/2020-01-27"
     command = [

@@ -31,6 +31,7 @@ assert "s, put_off_mw" in ucgap.compare(case, [result]).to_html()
 """
 
 
+@pytest.mark.slow
 def test_a_resource_from_outside_the_package_is_handled_everywhere(tmp_path):
     # A process of its own, since the new table would stay on every case.
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}

@@ -39,6 +39,7 @@ def test_a_missing_solver_lists_those_at_hand():
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.slow
 def test_the_written_model_has_the_optimum_and_readable_names(suffix, tmp_path):
     path = tmp_path / f"x.{suffix}"
     assert run("convert", small_path("line-outage"), path).returncode == 0

@@ -70,5 +70,6 @@ def test_no_infeasible_schedule_wrong_cost_or_invalid_bound(batch):
 
 
 @pytest.mark.parametrize("seed", [8015, 12008, 12016, 198008, 207000, 343008])
+@pytest.mark.slow
 def test_cases_that_a_tolerance_can_mislead(seed):
     assert list(faults_of(awkward_case(seed))) == []

@@ -32,6 +32,7 @@ def test_a_result_of_the_first_release_has_no_stages():
 
 
 @pytest.mark.parametrize("name", FEASIBLE)
+@pytest.mark.slow
 def test_alr_reaches_a_schedule_by_itself(name, monkeypatch):
     monkeypatch.delattr(LocalSearch, "__init__")
     monkeypatch.delattr(ColumnGeneration, "__init__")
@@ -54,6 +55,7 @@ def test_the_own_figures_are_those_of_the_iterates():
     assert ucgap.evaluate("paper", states[-1].commitment).status == "feasible"
 
 
+@pytest.mark.slow
 def test_a_frozen_rule_and_a_single_step_come_out_clearly_worse():
     frozen = ("alr", {"multiplier_rule": lambda state: state.multipliers})
     entries = {"alr": "alr", "frozen": frozen, "once": "alr(max_iterations=1)"}
@@ -90,6 +92,7 @@ def test_the_published_method_moves_every_multiplier_by_c():
 
 
 @pytest.mark.parametrize("method", ["polyak", "volume", "surrogate", "admm"])
+@pytest.mark.slow
 def test_a_rivals_own_bound_nears_the_dual_optimum_from_below(method):
     result = ucgap.solve("kazarlis-10", method, polish=False)
     assert 0.997 <= result.own_bound / float(LITERATURE["kazarlis-10"]["dual_optimum"]) <= 1 + 1e-8

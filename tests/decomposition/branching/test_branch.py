@@ -95,6 +95,7 @@ def test_with_every_feature_it_proves_the_gap_or_says_why_not(seed):
     assert tree.status == "optimal" or "The search ended" in " ".join(tree.notes)
 
 
+@pytest.mark.slow
 def test_a_time_limit_leaves_a_schedule_and_a_proof():
     result = ucgap.solve("paper-congested", "branch", gap=0, time_limit=4)
     assert (

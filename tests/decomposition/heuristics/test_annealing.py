@@ -70,6 +70,7 @@ def test_a_chain_heeds_the_clock():
         Annealer(dual, Cooling()).anneal(Run(case, time_limit=0), 0.1, dual.best.responses.on, 0)
 
 
+@pytest.mark.slow
 def test_a_week_is_annealed_alike_on_any_number_of_threads():
     day = ucgap.load("kazarlis-40")
     factor = np.repeat([1, 0.95, 0.9, 0.97, 0.8], 24)

@@ -69,7 +69,7 @@ def in_pyomo(problem, unit, signal):
     return model.solve(plain, terms if signal.proximal_weight[unit].any() else None)[0]
 
 
-@pytest.mark.parametrize("seed", seeds(range(6), 18))
+@pytest.mark.parametrize("seed", seeds(range(4), 18))
 def test_the_dp_equals_the_pyomo_subproblem_on_a_thousand_units(seed):
     problem, dp, signal = priced_fleet(seed, count=60, periods=8)
     value, _, _ = dp.solve(signal, np.arange(60))

@@ -15,6 +15,7 @@ def comparison():
 
 
 @pytest.mark.parametrize("width", [1280, 375])
+@pytest.mark.slow
 def test_the_report_in_a_browser(comparison, tmp_path, width):
     chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     from playwright.sync_api import sync_playwright

@@ -112,6 +112,7 @@ def test_runs_that_fail_or_hang_are_recorded(tmp_path, no_duals):
     assert study.result(study.table["key"][1]).cost == pytest.approx(3400)
 
 
+@pytest.mark.slow
 def test_a_run_whose_process_dies_is_recorded_and_the_rest_go_on(tmp_path):
     plan = write_plan(tmp_path, "[1]")
     with started(*COMMAND, "study", plan) as study:

@@ -73,7 +73,9 @@ def check_every_commitment(seed):
     return tested
 
 
-@pytest.mark.parametrize("seeds", [24, pytest.param(200, marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    "seeds", [pytest.param(24, marks=pytest.mark.slow), pytest.param(200, marks=pytest.mark.long)]
+)
 @pytest.mark.parametrize("first", range(len(ADDITIONS)))
 def test_no_feasible_commitment_breaks_a_cut(first, seeds):
     assert sum(check_every_commitment(seed) for seed in range(first, seeds, len(ADDITIONS))) > 20

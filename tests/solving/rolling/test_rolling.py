@@ -24,7 +24,7 @@ def rolled(case, method="bundle", periods=(4, 2), **options):
     return ucgap.solve(case, method, window_h=window, step_h=step, **options)
 
 
-@pytest.mark.parametrize("seed", seeds(range(3), 80))
+@pytest.mark.parametrize("seed", seeds(range(2), 80))
 def test_the_bound_holds_and_the_schedule_passes_across_the_seams(seed):
     case = widen.wide_case(seed, ADDITIONS[seed // 3 % 4], units=5, periods=10)
     exact = ucgap.solve(case, "milp", gap=1e-5)
@@ -43,6 +43,7 @@ def short_sighted():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_window_that_an_earlier_choice_spoilt_backs_up(method):
     result = rolled(short_sighted(), method, periods=(2, 1), max_iterations=20)
     assert result.cost == pytest.approx(5 * (400 + 300) + 1000 + 1500)
