@@ -72,7 +72,7 @@ NAMES = st.one_of(
 @given(
     seed=st.integers(0, 999), names=st.lists(NAMES, min_size=4, max_size=4, unique_by=str.casefold)
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_generated_cases_come_back_equal(seed, names, tmp_path_factory):
     text = json.dumps(random_case(seed, extended=True, units=3, periods=3).to_dict())
     for old, new in zip(("g0", "g1", "wind", "b0"), names, strict=True):

@@ -78,7 +78,7 @@ def test_bad_input_exits_2_and_touches_nothing(arguments, cause, tmp_path):
     assert ucgap.load(tmp_path / "case.json") == small("islands")
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_ascii_console_and_a_closed_pipe_are_no_crash(tmp_path):
     ucgap.save(
         hostile_case().with_fields(name=HOSTILE[3] + HOSTILE[4]), case := tmp_path / "c.json"

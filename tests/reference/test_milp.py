@@ -8,7 +8,7 @@ from ucgap.models.solvers.pyomo_program import PyomoProgram
 
 
 @pytest.mark.parametrize("name", [n for n, row in LITERATURE.items() if row["dual_optimum"]])
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_lp_relaxation_is_as_tight_as_the_lagrangian_dual(name):
     case = ucgap.load(name)
     relaxed = PyomoProgram(ucgap.build_model(case, gap=1e-5), Run(case)).solve_lp()

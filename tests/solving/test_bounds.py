@@ -150,7 +150,7 @@ def test_the_duality_gap_is_that_of_the_case():
     assert parts["unfinished_dual_at_most"] == pytest.approx(behind, abs=1e-5)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_study_is_checked_by_its_folder_and_by_its_runs(tmp_path):
     plan = {"cases": [small("line-outage")], "methods": ["alr", "milp"], "folder": tmp_path}
     table = ucgap.study(plan).table

@@ -32,7 +32,7 @@ def test_a_result_of_the_first_release_has_no_stages():
 
 
 @pytest.mark.parametrize("name", FEASIBLE)
-@pytest.mark.slow
+@pytest.mark.long
 def test_alr_reaches_a_schedule_by_itself(name, monkeypatch):
     monkeypatch.delattr(LocalSearch, "__init__")
     monkeypatch.delattr(ColumnGeneration, "__init__")
@@ -92,7 +92,7 @@ def test_the_published_method_moves_every_multiplier_by_c():
 
 
 @pytest.mark.parametrize("method", ["polyak", "volume", "surrogate", "admm"])
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_rivals_own_bound_nears_the_dual_optimum_from_below(method):
     result = ucgap.solve("kazarlis-10", method, polish=False)
     assert 0.997 <= result.own_bound / float(LITERATURE["kazarlis-10"]["dual_optimum"]) <= 1 + 1e-8

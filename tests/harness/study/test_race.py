@@ -27,7 +27,7 @@ class Plain(ucgap.Rule):
 """
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_edit_in_an_imported_module_runs_only_its_rows_again(tmp_path, no_duals):
     (tmp_path / "idea.py").write_text(IDEA)
     (tmp_path / "parts").mkdir()

@@ -134,7 +134,7 @@ def test_functions_results_and_tables_stand_beside_methods(optimum, tmp_path):
     assert "RuntimeError: no idea" in comparison.to_html()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_files_and_functions_on_the_command_line_and_in_a_study(tmp_path, no_duals):
     ucgap.save(small("maintenance"), tmp_path / "case.json")
     ucgap.solve(small("maintenance")).commitment.to_csv(tmp_path / "mine.csv")

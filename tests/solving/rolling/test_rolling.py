@@ -43,7 +43,7 @@ def short_sighted():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_window_that_an_earlier_choice_spoilt_backs_up(method):
     result = rolled(short_sighted(), method, periods=(2, 1), max_iterations=20)
     assert result.cost == pytest.approx(5 * (400 + 300) + 1000 + 1500)
