@@ -28,7 +28,7 @@ class PyomoProgram(Program):
         self._row: dict[int, int] = {}
         self.integers = np.zeros(0, int)
         self.lower = self.upper = np.zeros(0)  # the bounds that the model gives each column
-        self.add_variables(_on_the_clock(model.component_data_objects(pyo.Var), run))
+        self.add_variables(self._on_the_clock(model.component_data_objects(pyo.Var)))
         self.add_constraints(model.component_data_objects(pyo.Constraint, active=True))
         if takes_objective:
             for objective in model.component_data_objects(pyo.Objective, active=True):
@@ -50,23 +50,21 @@ class PyomoProgram(Program):
 
     def add_constraints(self, constraints: Iterable[Any]) -> None:
         bounds, bodies = [], []
-        for index, constraint in enumerate(constraints, start=self.rows):
-            if index % 4096 == 0:
-                self._run.check_clock()
-            self._row[id(constraint)] = index
+        rows = {}
+        for index, constraint in enumerate(self._on_the_clock(constraints), start=self.rows):
+            rows[id(constraint)] = index
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
             bounds.append((low, high))
             bodies.append(body)
         matrix, constant = self.linear_form(bodies)
         lower, upper = np.array(bounds, float).reshape(-1, 2).T - constant
         self.add_rows(_or(lower, -np.inf), _or(upper, np.inf), matrix)
+        self._row |= rows  # only now, since a stop on the way adds none of them
 
     def linear_form(self, expressions: Iterable[Any]) -> tuple[Any, Array]:
         """The matrix and constants that turn column values into the expressions' values."""
         starts, columns, coefficients, constants = [0], [], [], []
-        for index, expression in enumerate(expressions, start=1):
-            if index % 4096 == 0:
-                self._run.check_clock()
+        for expression in self._on_the_clock(expressions):
             terms = linear_terms(expression)
             if terms.nonlinear_expr is not None:
                 raise InputError(f"HiGHS takes only linear constraints, and not: {expression}")
@@ -116,12 +114,12 @@ class PyomoProgram(Program):
     def rows_of(self, constraints: Iterable[Any]) -> Array:
         return np.array([self._row[id(constraint)] for constraint in constraints], int)
 
-
-def _on_the_clock(variables: Iterable[Any], run: Run) -> Iterator[Any]:
-    for count, variable in enumerate(variables, start=1):
-        if count % 4096 == 0:
-            run.check_clock()
-        yield variable
+    def _on_the_clock(self, items: Iterable[Any]) -> Iterator[Any]:
+        """Reading a large model takes many seconds, and a time limit must be able to end that."""
+        for count, item in enumerate(items, start=1):
+            if count % 4096 == 0:
+                self._run.check_clock()
+            yield item
 
 
 def _or(values: Array, missing: float) -> Array:
