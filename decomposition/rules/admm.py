@@ -41,8 +41,7 @@ class Admm(Augmented):
     def _shifted(self, multipliers: Multipliers) -> Multipliers:
         """The penalty on an inequality acts as a shift of its price, by what it now misses."""
         relaxation = self._relaxation
-        missed = relaxation.violation(relaxation.activity(self._last, self._others.amounts))
-        shift = self.inequality_share * self._c * relaxation.row_scale() * missed
+        shift = self.inequality_share * self._c * relaxation.row_scale() * self._missed()
         shifted = multipliers.on(relaxation) + np.where(relaxation.is_equality, 0.0, shift)
         return relaxation.projected(shifted)
 

@@ -88,11 +88,15 @@ class Published(PreparedRule):
             last_output=self._last.output,
         )
 
+    def _missed(self) -> RowValues:
+        """By how much Pᵏ misses each relaxed row."""
+        relaxation = self._relaxation
+        return relaxation.violation(relaxation.activity(self._last, self._others.amounts))
+
     def _shortfall(self) -> RowValues:
         """P_D − Σ Pᵏ on each row of the balance, which is the one equality, and 0 on the others."""
         relaxation = self._relaxation
-        missed = relaxation.violation(relaxation.activity(self._last, self._others.amounts))
-        return np.where(relaxation.is_equality, relaxation.step_weight * missed, 0.0)
+        return np.where(relaxation.is_equality, relaxation.step_weight * self._missed(), 0.0)
 
     def _surplus(self) -> UnitMw:
         """Σ Pᵏ − P_D, as each unit sees it on its own island."""
