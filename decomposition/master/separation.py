@@ -137,8 +137,8 @@ def _row_of(cut: Cut, number: int, relaxation: Relaxation) -> Row:
         layout.unreserved[cut.period]: shortfalls.unreserved,
     }
     slacks |= {layout.product_shortfall[k, cut.period]: own for k, own in shortfalls.products}
-    if shortfalls.line is not None:
-        slacks[layout.overflow[shortfalls.line, cut.period]] = 1.0
+    slacks |= {layout.overflow[line, cut.period]: own for line, own in shortfalls.lines}
+    slacks |= {layout.injection[bus, cut.period]: own for bus, own in cut.injection}
     positions = np.concatenate(
         [layout.on[:, t], layout.start[:, t], layout.stop[:, following], list(slacks)]
     )

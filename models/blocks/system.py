@@ -12,7 +12,7 @@ from ..common.garbage_collection import garbage_collection_paused
 from ..problem.identical import counted_together
 from ..problem.network import Limit
 from ..problem.problem import Problem
-from ..problem.restriction import Cut, Shortfalls
+from ..problem.restriction import Cut
 from ..runs.run import Run
 from .network import Injections, add_island_balance, add_kirchhoff_laws, add_line_limit
 from .requirements import add_caps, add_constraints, add_products, add_reserve
@@ -145,14 +145,17 @@ class SystemModel:
                 for factors in [self._largest_of_copies(own)]
                 for i in np.flatnonzero(factors).tolist()
             )
-            total += self.sum_of(cut.shortfalls, cut.period)
+            total += self.continuous_part(cut)
             added.append(model.cut.add(total >= cut.bound))
         return added
 
-    def sum_of(self, shortfalls: Shortfalls, period: int) -> Any:
+    def continuous_part(self, cut: Cut) -> Any:
+        """Its terms in the shortfalls and the injections."""
         model = self.model
         problem = self.problem
-        total: Any = 0
+        shortfalls = cut.shortfalls
+        period = cut.period
+        total = sum(factor * self._supply[bus][period + 1] for bus, factor in cut.injection)
         if shortfalls.unserved:
             unserved = sum(self.supplied[k] for k in problem.supply.shortage[:, period])
             total += shortfalls.unserved * unserved
@@ -161,8 +164,8 @@ class SystemModel:
         for k, factor in shortfalls.products:
             if problem.products.requirement[k, period] > 0:
                 total += factor * model.product_shortfall[problem.case.reserves[k].name, period + 1]
-        if shortfalls.line is not None:
-            total += model.overflow[shortfalls.line, period + 1]
+        for line, factor in shortfalls.lines:
+            total += factor * model.overflow[line, period + 1]
         return total
 
     def limit_exports(self) -> None:

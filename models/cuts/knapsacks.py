@@ -10,20 +10,35 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..case.requirements import disjoint_upward_products
-from ..common.arrays import Array, ByPeriod
+from ..common.arrays import Array, BusMw
 from ..problem.fleet import FREE
 from ..problem.network import Limit
 from ..problem.output_range import highest_output
 from ..problem.problem import Problem
 from ..problem.restriction import Shortfalls
+from .pockets import Pocket, Pockets
 
 OFF, STEADY, STARTING, STOPPING = range(4)
 _LINES_AT_ONCE = 200
 Priced = Collection[tuple[str, int | None]]  # constraints, by the name and period of a multiplier
 
 
+class Slack(NamedTuple):
+    """How far the weighted supply at some buses is above the least that their states allow.
+
+    With the row's shortfalls, it is never negative.
+    """
+
+    weight: Array  # by bus
+    size: Array  # by state and unit
+    constant: float
+
+    def at(self, share: Array, injection: Array) -> float:
+        return float(self.weight @ injection + (self.size * share).sum() + self.constant)
+
+
 class Knapsack(NamedTuple):
-    """The sum over the units of `size[state, unit]`, plus the `shortfalls`, ≥ `bound`."""
+    """The sum over the units of `size[state, unit]`, plus `shortfalls` and `slack`, ≥ `bound`."""
 
     period: int
     size: Array
@@ -31,14 +46,7 @@ class Knapsack(NamedTuple):
     shortfalls: Shortfalls
     origin: Mapping[str, Any]  # the row, as a proof names it
     leeway: float  # by which a schedule that passes the checker can miss it
-
-
-class _Pocket(NamedTuple):
-    """The supply at the buses, times `weight`, plus the line's room, must come to `needed`."""
-
-    weight: Array
-    needed: ByPeriod  # of the units and the shortages
-    origin: Mapping[str, Any]
+    slack: Slack | None = None
 
 
 class Knapsacks:
@@ -66,50 +74,41 @@ class Knapsacks:
         }
         self._leeway_of_constraints = problem.leeway.of_constraints(problem.tallies)
         self._has_shortage = problem.supply.shortage.size > 0
-        self._pockets: dict[Limit, list[_Pocket]] = {}
+        self._pockets = Pockets(problem)
         self._fixed = [*self._reserve_rows(), *self._balance_rows()]
 
-    def rows(self, limits: Sequence[Limit], constraints: Priced = ()) -> Iterator[Knapsack]:
-        """Those of the system, of the case's `constraints`, and of the pockets behind `limits`."""
+    def rows(
+        self, share: Array, injection: BusMw, limits: Sequence[Limit], constraints: Priced = ()
+    ) -> Iterator[Knapsack]:
+        """Those of the system, of the case's `constraints`, and of the pockets behind `limits`.
+
+        `share[state, unit, period]` and `injection` are the solution that they are to cut off.
+        """
         yield from self._fixed
         for index in sorted(self._hard[key] for key in constraints if key in self._hard):
             yield self._of_constraint(index)
-        for limit in limits[:_LINES_AT_ONCE]:
-            yield from self._of_pockets(limit)
-
-    def _of_pockets(self, limit: Limit) -> Iterator[Knapsack]:
-        problem = self._problem
-        network = problem.network
-        state = limit._replace(period=0)
-        if state not in self._pockets:
-            self._pockets[state] = list(self._pockets_behind(state))
-        line = limit.line if np.isfinite(network.overflow_cost[limit.line]) else None
-        room = network.room(limit)
-        for weight, needed, origin in self._pockets[state]:
-            leeway = problem.leeway.of_line(limit)
-            leeway += abs(origin["balance"]) * problem.leeway.of_period[limit.period]
-            unserved = max(float(weight.max()), 0.0) if self._has_shortage else 0.0
-            shortfalls = Shortfalls(unserved, line=line)
-            yield self._weighted(limit.period, weight, needed - room, origin, leeway, shortfalls)
-
-    def _pockets_behind(self, limit: Limit) -> Iterator[_Pocket]:
-        """The balance may be added to a limit in any multiple. These leave the most units out."""
-        problem = self._problem
-        network = problem.network
-        supply = problem.supply
-        factors, _ = network.inequality(limit)
-        label = network.island[network.topology.ends[limit.line][0]]
-        island = network.island == label
-        seen = factors[problem.unit_bus[island[problem.unit_bus]]]
-        if not len(seen):
+        if not limits:
             return
-        for shift in np.unique(np.quantile(seen, [0, 0.5, 1], method="nearest")):
-            weight = (shift - factors) * island
-            by_others = supply.extremes(weight, among=~supply.is_last_resort)[1]
-            origin = self._origin("line", label, shift) | {"name": network.describe(limit)}
-            if self._has_shortage:
-                origin["keeps_shortfalls"] = True
-            yield _Pocket(weight, weight @ problem.demand - by_others, origin)
+        least, most = ((share * mw).sum(axis=0) for mw in (self._least, self._most))
+        for pocket in self._pockets.behind(limits[:_LINES_AT_ONCE], least, most, injection):
+            yield self._of_pocket(pocket)
+
+    def _of_pocket(self, pocket: Pocket) -> Knapsack:
+        size = self._most_of(pocket.weight, pocket.period)
+        slack = None
+        if pocket.slack_weight is not None:
+            slack_size = self._most_of(-pocket.slack_weight, pocket.period)
+            slack = Slack(pocket.slack_weight, slack_size, pocket.slack_constant)
+            size = size - slack_size
+        return Knapsack(
+            period=pocket.period,
+            size=size,
+            bound=pocket.needed + pocket.slack_constant,
+            shortfalls=pocket.shortfalls,
+            origin=pocket.origin,
+            leeway=pocket.leeway,
+            slack=slack,
+        )
 
     def _of_constraint(self, index: int) -> Knapsack:
         problem, supply, tallies = self._problem, self._problem.supply, self._problem.tallies
@@ -137,65 +136,62 @@ class Knapsacks:
         leeway = float(self._leeway_of_constraints[index])
         return Knapsack(period, size, float(bound), Shortfalls(), origin, leeway)
 
-    def _origin(self, row: str, island: int, balance: float) -> dict[str, Any]:
-        return {"row": row, "island": self._problem.island_name(island), "balance": float(balance)}
-
-    def _weighted(
-        self,
-        period: int,
-        weight: Array,
-        bound: ByPeriod,
-        origin: Mapping[str, Any],
-        leeway: float,
-        shortfalls: Shortfalls = Shortfalls(),
-    ) -> Knapsack:
-        t, by_unit = period % self._problem.horizon, weight[self._problem.unit_bus]
-        size = by_unit * np.where(by_unit > 0, self._most[:, :, t], self._least[:, :, t])
-        return Knapsack(period, size, float(bound[period]), shortfalls, origin, leeway)
+    def _most_of(self, weight: Array, period: int) -> Array:
+        """By state and unit: the most that its output, times its bus's `weight`, can be."""
+        t = period % self._problem.horizon
+        by_unit = weight[self._problem.unit_bus]
+        output = np.where(by_unit > 0, self._most[:, :, t], self._least[:, :, t])
+        return np.asarray(by_unit * output)
 
     def _reserve_rows(self) -> Iterator[Knapsack]:
         """With the products that must be met, and again with those that may fall short too."""
         problem = self._problem
         products = problem.products
         is_priced = problem.reserve_shortfall_cost is not None
-        priced_reserve = problem.reserve * is_priced
-        shortfalls = Shortfalls(unreserved=float(priced_reserve.any()))
-        yield from self._rows_for(problem.firm_reserve + priced_reserve, shortfalls, {})
+        shortfalls = Shortfalls(unreserved=float(is_priced and problem.reserve.any()))
+        yield from self._rows_for(disjoint_upward_products(problem.case.reserves), shortfalls, {})
 
         chosen = disjoint_upward_products(problem.case.reserves, with_priced=True)
         may_fall_short = np.isfinite(products.shortfall_cost).any(axis=1)
         factors = products.credits[chosen].sum(axis=0) * may_fall_short
         if factors.any():
             counted = tuple((k, float(factors[k])) for k in np.flatnonzero(factors).tolist())
-            reserve = problem.reserve + problem.spinning_for(chosen)
             shortfalls = shortfalls._replace(products=counted)
-            yield from self._rows_for(reserve, shortfalls, {"keeps_shortfalls": True})
+            yield from self._rows_for(chosen, shortfalls, {"keeps_shortfalls": True})
 
     def _rows_for(
-        self, reserve: ByPeriod, shortfalls: Shortfalls, origin: Mapping[str, Any]
+        self, chosen: list[int], shortfalls: Shortfalls, origin: Mapping[str, Any]
     ) -> Iterator[Knapsack]:
+        """For the spinning reserve and the `chosen` products."""
         problem = self._problem
-        supply = problem.supply
-        needed = problem.demand.sum(axis=0) - supply.extremes(among=~supply.is_last_resort)[1]
+        products = problem.products
+        # A resource may hold a product in a unit's place, but only out of its own output. So its
+        # reserve lowers the headroom that the units need, and not their capacity.
+        headroom = problem.reserve + problem.spinning_for(chosen)
+        online = (products.requirement - products.standing)[chosen].clip(min=0).sum(axis=0)
+        reserve = problem.reserve + online
+        capacity = problem.demand.sum(axis=0) + reserve - problem.supply.most_with_reserve()
+        shared = {"shares_room": True} if (problem.supply.held >= 0).any() else {}
         for period in np.flatnonzero(reserve).tolist():
             t = period % problem.horizon
             leeway = float(problem.leeway.of_period[period])
             yield Knapsack(
                 period=period,
                 size=self._reach[:, :, t],
-                bound=needed[period] + reserve[period],
+                bound=capacity[period],
                 shortfalls=shortfalls._replace(unserved=float(self._has_shortage)),
-                origin={"row": "capacity", **origin},
+                origin={"row": "capacity", **shared, **origin},
                 leeway=leeway,
             )
-            yield Knapsack(
-                period=period,
-                size=self._headroom[:, :, t],
-                bound=reserve[period],
-                shortfalls=shortfalls,
-                origin={"row": "headroom", **origin},
-                leeway=leeway,
-            )
+            if headroom[period]:
+                yield Knapsack(
+                    period=period,
+                    size=self._headroom[:, :, t],
+                    bound=headroom[period],
+                    shortfalls=shortfalls,
+                    origin={"row": "headroom", **origin},
+                    leeway=leeway,
+                )
 
     def _balance_rows(self) -> Iterator[Knapsack]:
         problem = self._problem
@@ -207,8 +203,10 @@ class Knapsacks:
             demand = weight @ problem.demand
             least = supply.extremes(weight)[0]
             most = supply.extremes(weight, among=~supply.is_last_resort)[1]
-            enough = self._origin("balance", island, 1)
-            not_too_much = self._origin("balance", island, -1)
+            enough = {"row": "balance", "island": problem.island_name(island), "balance": 1.0}
+            not_too_much = enough | {"balance": -1.0}
             for t in range(problem.periods):
-                yield self._weighted(t, weight, demand - most, enough, leeway[t], shortfalls)
-                yield self._weighted(t, -weight, least - demand, not_too_much, leeway[t])
+                size = self._most_of(weight, t)
+                yield Knapsack(t, size, demand[t] - most[t], shortfalls, enough, leeway[t])
+                size = self._most_of(-weight, t)
+                yield Knapsack(t, size, least[t] - demand[t], Shortfalls(), not_too_much, leeway[t])

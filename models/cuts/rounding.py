@@ -62,7 +62,8 @@ def deep_cuts(row: Knapsack, share: Array, shortfall: float) -> Iterator[tuple[f
                     "reference": states,
                     "margin": margin,
                 }
-                yield depth, _as_cut(row, factors, float(needed[k]), {**row.origin, **rounding})
+                origin = {**row.origin, **rounding}
+                yield depth, _as_cut(row, factors, float(needed[k]), origin)
 
 
 def _rounded(size: Array, divisor: Array, rest: Array) -> Array:
@@ -72,6 +73,12 @@ def _rounded(size: Array, divisor: Array, rest: Array) -> Array:
 
 def _as_cut(row: Knapsack, factors: Array, bound: float, origin: Mapping[str, Any]) -> Cut:
     """From states to decisions: a unit is steady if it is on, and neither starts nor stops."""
+    injection: tuple[tuple[int, float], ...] = ()
+    if slack := row.slack:
+        factors = factors + slack.size
+        bound -= slack.constant + origin["margin"]
+        buses = np.flatnonzero(slack.weight)
+        injection = tuple(zip(buses.tolist(), slack.weight[buses].tolist(), strict=True))
     on, start, stop = (
         np.where(np.abs(change) > 1e-9, change, 0)
         for change in (
@@ -80,4 +87,4 @@ def _as_cut(row: Knapsack, factors: Array, bound: float, origin: Mapping[str, An
         )
     )
     bound -= float(factors[OFF].sum())
-    return Cut(row.period, on, start, stop, bound, row.shortfalls, origin)
+    return Cut(row.period, on, start, stop, bound, row.shortfalls, origin, injection)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, ByPeriod, LineMw
+from ..common.arrays import Array, BusMw, ByPeriod, LineMw
 from ..problem.network import Limit
 from ..problem.restriction import Cut, Shortfalls
 from .knapsacks import Knapsacks, Priced
@@ -26,14 +26,15 @@ class Fractional(NamedTuple):
     unreserved: ByPeriod
     product_shortfall: Array  # by product and period
     overflow: LineMw  # it may have no rows, if no line has a price for it
+    injection: BusMw  # all supply
 
     def sum_of(self, shortfalls: Shortfalls, period: int) -> float:
         total = shortfalls.unserved * self.unserved[period]
         total += shortfalls.unreserved * self.unreserved[period]
         for product, factor in shortfalls.products:
             total += factor * self.product_shortfall[product, period]
-        if shortfalls.line is not None:
-            total += self.overflow[shortfalls.line, period]
+        for line, factor in shortfalls.lines:
+            total += factor * self.overflow[line, period]
         return float(total)
 
 
@@ -45,9 +46,12 @@ def separate(
     steady = point.on - point.start - stopping
     share = np.array([1 - point.on, steady, point.start, stopping]).clip(0, 1)
     found: dict[int, dict[bytes, tuple[float, Cut]]] = defaultdict(dict)
-    for row in knapsacks.rows(limits, constraints):
+    for row in knapsacks.rows(share, point.injection, limits, constraints):
         t = row.period % horizon
-        for depth, cut in deep_cuts(row, share[:, :, t], point.sum_of(row.shortfalls, row.period)):
+        continuous = point.sum_of(row.shortfalls, row.period)
+        if row.slack:
+            continuous += row.slack.at(share[:, :, t], point.injection[:, row.period])
+        for depth, cut in deep_cuts(row, share[:, :, t], continuous):
             key = np.round([cut.on, cut.start, cut.stop], 6).tobytes()
             found[t][key] = depth, cut
     ranked = (sorted(cuts.values(), key=lambda entry: -entry[0]) for cuts in found.values())

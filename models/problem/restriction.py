@@ -37,13 +37,13 @@ class Shortfalls(NamedTuple):
     unserved: float = 0.0  # the factor on the demand that is not served, at all buses
     unreserved: float = 0.0  # and on the shortfall of reserve
     products: tuple[tuple[int, float], ...] = ()  # each product that may fall short, and its factor
-    line: int | None = None  # whose overflow counts once
+    lines: tuple[tuple[int, float], ...] = ()  # each line that may overflow, and its factor
 
 
 class Cut(NamedTuple):
     """An inequality that every schedule keeps, with factors by unit on one period's decisions.
 
-    `on` · on(t) + `start` · start(t) + `stop` · stop(t + 1) + `shortfalls` ≥ `bound`.
+    `on` · on(t) + `start` · start(t) + `stop` · stop(t + 1) + `shortfalls` + `injection` ≥ `bound`.
     """
 
     period: int
@@ -53,6 +53,7 @@ class Cut(NamedTuple):
     bound: float
     shortfalls: Shortfalls
     origin: Mapping[str, Any]  # its row and rounding, as a proof gives them
+    injection: tuple[tuple[int, float], ...] = ()  # buses, each with the factor on its supply
 
 
 class ReducedCostFixing(NamedTuple):

@@ -203,6 +203,38 @@ class Supply:
         )
         return least, most
 
+    def most_in(self, period: int, weight: Array) -> float:
+        """The most that the resources inject in one period, each bus times its `weight`."""
+        own, injection = self._by_period[period]
+        factor = weight @ injection
+        return float(np.maximum(factor * self.lower[own], factor * self.upper[own]).sum())
+
+    @cached_property
+    def _by_period(self) -> list[tuple[Indices, Any]]:
+        """The resources' variables, and their injections by bus."""
+        periods = self._shape[1]
+        parts: list[tuple[Indices, Any]] = []
+        for t in range(periods):
+            own = np.flatnonzero((self.period == t) & ~self.is_last_resort)
+            parts.append((own, self.injection[t::periods][:, own]))
+        return parts
+
+    def range_by_bus(self) -> tuple[BusMw, BusMw]:
+        """The least and the most that the resources can put on each bus."""
+        is_own = ~self.is_last_resort
+        middle = self.injection @ ((self.upper + self.lower) / 2 * is_own)
+        half = abs(self.injection) @ ((self.upper - self.lower) / 2 * is_own)
+        return (middle - half).reshape(self._shape), (middle + half).reshape(self._shape)
+
+    def most_with_reserve(self) -> ByPeriod:
+        """The most that the resources' injections and their upward reserve can add up to."""
+        holders = [k for k, member in enumerate(self.members) if member.algebra.reach is not None]
+        most = self.extremes(among=~self.is_last_resort & ~np.isin(self.owner, holders))[1]
+        for _, first, algebra in self.members:
+            if algebra.reach is not None:
+                most[first : first + algebra.periods] += algebra.reach
+        return most
+
     def tables(self, values: Amounts) -> tuple[ResourceValues, BusMw]:
         """The resources' values and each bus's shortage, with a solver's rounding trimmed."""
         values = values.clip(self.lower, self.upper) + 0.0

@@ -72,7 +72,10 @@ class SystemProgram(PyomoProgram):
         short_of_products[*places] = values[self.columns_of(model.product_shortfall.values())]
         overflow = np.zeros(self.problem.network.limit_mw.shape)
         overflow[self.system.priced_lines] = values[self._overflow]
-        return Fractional(on, start, stop, unserved, unreserved, short_of_products, overflow)
+        injection = self.net_injection(values) + self.problem.demand
+        return Fractional(
+            on, start, stop, unserved, unreserved, short_of_products, overflow, injection
+        )
 
     def slack_columns(self) -> Indices:
         return self.columns_of(slack.variable for slack in self.system.slacks)

@@ -4,6 +4,7 @@ In a period a unit is off (0), steady (1), starting (2) or about to stop (3). A 
 each unit give a coupling row the most that its state allows, and all other supply its most.
 """
 
+from collections import defaultdict
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -24,7 +25,7 @@ OFF, STEADY, STARTING, STOPPING = range(4)
 
 
 class Row(NamedTuple):
-    """Σ size[state of the unit, unit] + the weighted shortfalls ≥ amount, in period t."""
+    """Σ size[state of the unit, unit] + weighted shortfalls and net injections ≥ amount, at t."""
 
     t: int
     size: Array
@@ -33,12 +34,31 @@ class Row(NamedTuple):
     unreserved: float = 0.0
     gross: float = 0.0
     product_shortfall: Array | float = 0.0  # by product
-    overflowing: Line | None = None
+    overflows: tuple[tuple[Line, float], ...] = ()  # each line once, with its factor
+    injection: Array | None = None  # by bus
+    slack: "Row | None" = None  # with the same injections: how low the states let those be
 
     def margin_for(self, eased: "Row") -> float:
         """By how much a schedule that keeps only the `eased` row may miss this one."""
         gained = (eased.size - self.size).max(axis=0).clip(min=0)
         return float(self.amount - eased.amount + gained.sum())
+
+    def cut(self, eased: "Row", rounding: Cut) -> "Row":
+        """The rounding of this row. It holds for all that keeps the `eased` one."""
+        margin = max(rounding.margin, self.margin_for(eased))
+        slack = self.slack
+        if slack is None or eased.slack is None:
+            return self.rounded(rounding.divisor, rounding.reference, margin)
+        # What the slack's row has to spare is never negative, so it can be part of the s below.
+        knapsack = self._replace(size=self.size - slack.size, amount=self.amount - slack.amount)
+        rounded = knapsack.rounded(rounding.divisor, rounding.reference, margin)
+        slack_margin = max(rounding.margin, slack.margin_for(eased.slack))
+        return rounded._replace(
+            size=rounded.size + slack.size,
+            amount=rounded.amount + slack.amount - slack_margin,
+            unserved=rounded.unserved + slack.unserved,
+            gross=rounded.gross + slack.gross + 2 * (np.abs(slack.size).sum() + abs(slack.amount)),
+        )
 
     def rounded(self, divisor: float, reference: str, margin: float) -> "Row":
         """Mixed-integer rounding, after each unit's size in its reference state is taken off.
@@ -64,9 +84,13 @@ class Row(NamedTuple):
     def add_to(self, prices: Prices, price: float) -> None:
         """A unit is steady if it is on, does not start, and does not stop in the next period."""
         t = self.t
-        if self.overflowing:
-            only_then = np.arange(prices.system.periods) == t
-            price = float(prices.pay_overflow(self.overflowing, price * only_then)[t])
+        for line, factor in self.overflows:
+            price = min(price, float(prices.overflow_cost_left(line)[t]) / factor)
+        only_then = np.arange(prices.system.periods) == t
+        for line, factor in self.overflows:
+            prices.pay_overflow(line, factor * price * only_then)
+        if self.injection is not None:
+            prices.pay_buses(self.injection, price * only_then)
         off, steady, starting, stopping = price * self.size
         prices.unit["on"][:, t] += steady - off
         prices.unit["start"][:, t] += starting - steady
@@ -145,12 +169,13 @@ class Knapsacks:
         prices, only_then = Prices(system), 1.0 * (np.arange(self._periods) == t)
         if cut.island in system.network.islands:
             prices.add_balance(system.network.islands[cut.island], cut.balance * only_then)
-        line = None
-        if cut.row == "line":
-            if (limit := system.network.limit(cut.name)) is None:
+        overflows: dict[Line, float] = defaultdict(float)
+        for name, multiple in ((cut.name, 1.0), *cut.plus.items()) if cut.row == "line" else ():
+            if (limit := system.network.limit(name)) is None:
                 return None
-            prices.add_line_limit(limit, only_then)
-            line = limit.line
+            prices.add_line_limit(limit, multiple * only_then)
+            if multiple:
+                overflows[limit.line] += multiple
         if cut.row == "constraint":
             hard = (
                 r for r in system.case.constraints if r.violation_cost is None and r.is_a_knapsack
@@ -161,7 +186,22 @@ class Knapsacks:
             prices.add_constraint(*found, only_then)
         prices.forgive_balance()
         keeps_shortage = cut.keeps_shortfalls or (cut.row == "balance" and cut.balance > 0)
-        return self._row_at(prices, t, keeps_shortage)._replace(overflowing=line)
+        has_slack = np.isin(system.case.bus_names, cut.slack_at) if cut.slack_at else None
+        if has_slack is None:
+            row = self._row_at(prices, t, keeps_shortage)
+        else:
+            row = self._row_with_slack(prices, t, keeps_shortage, has_slack)
+        return row._replace(overflows=tuple(overflows.items()))
+
+    def _row_with_slack(self, prices: Prices, t: int, keeps_shortage: bool, buses: Flags) -> Row:
+        """The net injections at these `buses` stay in the row."""
+        only_then = 1.0 * (np.arange(self._periods) == t)
+        injection = prices.energy[:, t] * buses
+        opposite = Prices(prices.system)
+        opposite.pay_buses(-injection, only_then)
+        prices.pay_buses(-injection, only_then)
+        slack = self._row_at(opposite, t, keeps_shortage=True)
+        return self._row_at(prices, t, keeps_shortage)._replace(injection=injection, slack=slack)
 
     def _row_at(self, prices: Prices, t: int, keeps_shortage: bool) -> Row:
         """The row whose activity `prices` pay for."""
@@ -197,6 +237,10 @@ class Knapsacks:
         resources = system.case.reserve_holders()[len(case.units) :]
         chosen = disjoint_upward_products(case.reserves, with_priced=cut.keeps_shortfalls)
         short_of_products = 1.0 * system.credits[chosen].sum(axis=0) * cut.keeps_shortfalls
+        shares_room = cut.shares_room and cut.row == "capacity"
+        if shares_room:
+            asked -= self._held_at_full_output(system)[t]
+            resources = []
         for k in chosen:
             counted = list(compress(case.reserves, system.counts[k]))
             elsewhere = room @ np.any(
@@ -222,3 +266,13 @@ class Knapsacks:
         return row._replace(
             amount=supply.amount + asked, unserved=supply.unserved, gross=supply.gross
         )
+
+    def _held_at_full_output(self, system: System) -> Array:
+        """By period, over all resources that may hold an upward product."""
+        upward = [product for product in system.case.reserves if product.direction == "up"]
+        total = np.zeros(self._periods)
+        for resource, powers in system.resources:
+            is_holder = resource.title in system.holders
+            if is_holder and any(product.holders([resource])[0] for product in upward):
+                total += system.held_at_full_output(resource, powers)
+        return total

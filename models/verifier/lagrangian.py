@@ -72,8 +72,7 @@ class Lagrangian:
         eased = self._eased_knapsacks.row(cut, self._systems[scenario])
         if row is None or eased is None:
             return None
-        margin = max(cut.margin, row.margin_for(eased))
-        return scenario, row.rounded(cut.divisor, cut.reference, margin)
+        return scenario, row.cut(eased, cut)
 
     @cached_property
     def _exact_systems(self) -> list[System]:

@@ -7,7 +7,7 @@ be missed by its allowance, so the amount that is charged is less by that much.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from ..checker.resources.reserve import most_held, rooms_of
 from ..common.arrays import Array, ByPeriod, Flags
 from ..common.tolerances import Allowance
 from .network import Flow, LineLimit, Network
-from .resources import Priced, least_cost, powers_of
+from .resources import Power, Priced, least_cost, powers_of
 
 # The relative error of one operation on doubles.
 ROUNDING = 1.2e-16
@@ -62,6 +62,20 @@ class System:
         """Of any one product. Its room is counted from several limits, and each may be missed."""
         most = most_held(resource)
         return most + 5 * self.allowed(2 * most + self._sizes[resource.title])
+
+    def held_at_full_output(self, resource: Resource, powers: Mapping[str, Power]) -> Any:
+        """How far its injection and all its upward reserve can pass its highest injection."""
+        injected = {name: sum(k for _, k in power.buses) for name, power in powers.items()}
+        injected = {name: factor for name, factor in injected.items() if np.any(factor)}
+        for room in rooms_of(resource, self.hours):
+            if room.direction == "up" and room.factors == injected and np.all(room.per_mw == 1):
+                highest = sum(
+                    np.maximum(factor * powers[name].low, factor * powers[name].high)
+                    for name, factor in injected.items()
+                )
+                tolerated = self.most_held(resource) - most_held(resource)
+                return np.maximum(room.limit - highest, 0) + tolerated
+        return len(self.case.reserves) * self.most_held(resource)
 
 
 class Excess(NamedTuple):
@@ -146,13 +160,19 @@ class Prices:
         if limit.line.overflow_cost_per_mwh is None:
             self.forgive(price, limit.most_mw)
 
+    def overflow_cost_left(self, line: Line) -> ByPeriod:
+        """What its overflow can still be paid. All rows that count it share its cost."""
+        if line.overflow_cost_per_mwh is None:
+            return np.full(self.system.periods, np.inf)
+        cost = self.system.hours * line.overflow_cost_per_mwh
+        return np.asarray(cost - self._paid_for_overflow[line.name]).clip(min=0)
+
     def pay_overflow(self, line: Line, price: ByPeriod) -> ByPeriod:
-        """As much of `price` as its cost still covers. All rows that count it share that cost."""
+        """As much of `price` as its cost still covers."""
         if line.overflow_cost_per_mwh is None:
             return price
-        paid = self._paid_for_overflow[line.name]
-        price = np.minimum(price, self.system.hours * line.overflow_cost_per_mwh - paid).clip(min=0)
-        paid += price
+        price = np.minimum(price, self.overflow_cost_left(line)).clip(min=0)
+        self._paid_for_overflow[line.name] += price
         return price
 
     def add_cap(self, cap: Cap, sign: int, price: float) -> None:

@@ -34,8 +34,14 @@ class Cut(_Part):
     name: str = ""
     island: str = "system"
     balance: Number = 0.0  # how many times the island's balance is added to the row
+    # Further line limits that are added to a line's row, each so many times.
+    plus: dict[str, Annotated[Number, Field(ge=0)]] = Field(default_factory=dict)
+    # The buses whose supply stays in a line's row, as a slack above the least that it can add.
+    slack_at: list[str] = Field(default_factory=list)
     # Whether a line's row has the shortage on its left, and a reserve row the priced products.
     keeps_shortfalls: bool = False
+    # Whether a capacity row takes the reserve that a resource holds out of that resource's output.
+    shares_room: bool = False
     divisor: Annotated[Number, Field(ge=1e-6)]
     reference: Annotated[str, Field(pattern="^[0-3]*$")] = ""
     margin: Annotated[Number, Field(ge=0)] = CUT_MARGIN_MW  # by which the row is loosened first

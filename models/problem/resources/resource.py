@@ -28,6 +28,7 @@ class Algebra:
         self.rows: list[tuple[list[tuple[Array, Indices]], Array, Array]] = []
         self.row_names: dict[int, str] = {}  # of the rows that only limit its reserve
         self.held: dict[str, Indices] = {}  # by product
+        self.reach: Array | None = None  # for a resource that may hold upward reserve
         self.exclusions: list[tuple[Indices, Indices]] = []
 
     def series(self, values: Values) -> Array:
@@ -51,9 +52,12 @@ class Algebra:
         factors = [(self.series(factor), variable) for factor, variable in terms]
         self.rows.append((factors, self.series(lower), self.series(upper)))
 
-    def hold_reserve(self, most: Values) -> None:
+    def hold_reserve(self, most: Values, reach: Values) -> None:
+        """Its injection and all its upward reserve together come to `reach` at most."""
         for product in self._products:
             self.held[product.name] = self.variable(f"held as {product.name}", 0, most)
+        if any(product.direction == "up" for product in self._products):
+            self.reach = self.series(reach)
 
     def limit_reserve(
         self, name: str, per_mw: Values, limit: Values, *terms: tuple[Values, Indices]

@@ -36,7 +36,7 @@ def _(store: Store, algebra: Algebra) -> None:
         algebra.exclude(charge, discharge, (store.charge_mw, store.discharge_mw), one_way)
 
     # It can turn its power round, and has the energy to keep that up for a period.
-    algebra.hold_reserve(series(store.charge_mw) + store.discharge_mw)
+    algebra.hold_reserve(series(store.charge_mw) + store.discharge_mw, reach=store.discharge_mw)
     algebra.limit_reserve("room up", 1, store.discharge_mw, (1, discharge), (-1, charge))
     algebra.limit_reserve("room down", 1, store.charge_mw, (1, charge), (-1, discharge))
     drawn, gained = (

@@ -137,8 +137,19 @@ def made_up(case, rng):
     rules = [f"{row.name} ({side})" for row in case.constraints for side in ("min", "max")]
     rows = [("capacity", ""), ("headroom", ""), ("balance", "")] * 2
     rows += [("line", name) for name in lines[:4]] + [("constraint", name) for name in rules]
+
+    def now_and_then():
+        extras = {
+            "plus": {name: rng.uniform(0, 2) for name in lines[4:] if rng.random() < 0.2},
+            "slack_at": [bus.name for bus in case.buses if rng.random() < 0.5],
+            "shares_room": True,
+            "keeps_shortfalls": True,
+        }
+        return {field: value for field, value in extras.items() if rng.random() < 0.5}
+
     return {
         str(k): {"row": row, "name": name, "period": int(rng.integers(periods)) + 1}
+        | now_and_then()
         | {"balance": rng.choice([-1, 0.3, 1]), "divisor": rng.uniform(1, 100)}
         | {"reference": "".join(map(str, rng.integers(0, 4, len(case.units))))}
         for k, (row, name) in enumerate(rows)
