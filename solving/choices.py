@@ -189,8 +189,10 @@ class Choices:
             return []
         # Where ramps or stores tie the periods, a node is slow, and a small MILP often faster.
         is_tied = not has_free_periods(problem).all() or problem.supply.rows.shape[0]
-        budget = Budget(steps=2000, sweeps=self._size / 2 if is_tied else inf)
-        return [RootCuts(TreeSettings(budget), self.descent), RootRounding(), Branching()]
+        sweeps = self._size / 2 if is_tied else inf
+        # At a slower pace than this, the tree would use all of its nodes and still be open.
+        budget = Budget(steps=2000, sweeps=sweeps, patience=100, least_share=0.05)
+        return [RootCuts(TreeSettings(budget)), RootRounding(self.descent), Branching(self.descent)]
 
     # An iteration, and its polish
 

@@ -97,9 +97,9 @@ def branch(chosen: Choices) -> Method:
         *chosen.finer_dual(roughest or chosen.fine_dual),
         *_more_days(chosen),
         *chosen.cuts_before_a_tree,
-        RootCuts(descent=chosen.descent),
-        RootRounding(),
-        Branching(),
+        RootCuts(),
+        RootRounding(chosen.descent),
+        Branching(chosen.descent),
         *chosen.exact_prices,
     ]
     notes = ["Its convex-hull prices are rough; dual_tolerance sharpens them."] if roughest else []

@@ -277,7 +277,7 @@ def _schedules(account: Account) -> None:
 
 def _open_tree(tree: TreeReport) -> str:
     if tree.is_spent:
-        return f"The search ended at its limit of {tree.nodes:,} nodes."
+        return f"The search ended at the limit of its effort, after {tree.nodes:,} nodes."
     return (
         "The search ended at a leaf whose commitment is whole, yet whose bound is only "
         f"{money(tree.unsettled_bound)}. No branch can close that: it comes from a subproblem "

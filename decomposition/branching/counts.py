@@ -68,6 +68,17 @@ class Groups:
         places = np.argwhere(np.isfinite(rank) & (rank == rank.min())).tolist()
         return {Count(*place): float(counts[*place]) for place in places}
 
+    def distinct(self, fractional: dict[Count, float], energy_price: Array) -> dict[Count, float]:
+        """A count that keeps one fraction for hours is one choice, made at its dearest hour."""
+
+        def price(count: Count) -> float:
+            return float(energy_price[self.units[count.group][0], count.period])
+
+        dearest: dict[tuple[int, int, float], Count] = {}
+        for count in sorted(fractional, key=price):
+            dearest[count.term, count.group, round(fractional[count] % 1, 2)] = count
+        return {count: fractional[count] for count in sorted(dearest.values())}
+
 
 def _groups(
     problem: Problem, together: Indices, likeness: float

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...models.problem.restriction import Cut
+from ..relaxation.by_row import Multipliers
 from .counts import TERMS, Branch, Count, Groups
 from .node_master import Basis
 
@@ -19,6 +20,7 @@ class Node:
     parents_lp: float = 0.0
     rounded_by: float = 0.0  # how far its last branch moved the count
     basis: Basis | None = None  # its parent's, until it is solved
+    centre: Multipliers | None = None  # of its box: its parent's best, and then its own
     fractional: dict[Count, float] | None = None  # once it is solved, what it may branch on
     children: list["Node"] = field(default_factory=list)
 

@@ -25,6 +25,7 @@ from ..relaxation.responses import Responses
 from .counts import TERMS, Branch, Count, Groups
 
 KIND = "branch"
+_SHORT_LP = 4000  # unit-periods up to which an LP ends too soon to be worth interrupting
 
 
 class Basis(NamedTuple):
@@ -74,7 +75,7 @@ class NodeMaster(Master):
         self._convexity = self.add_rows(-np.inf, 1, sparse.csr_array((len(self._first), 0)))
         has_row = self._is_split[self._first]
         self.is_mostly_split = has_row.any() and has_free_periods(self._problem).mean() > 0.5
-        if self.is_mostly_split:
+        if self.is_mostly_split or base.above.size <= _SHORT_LP:
             self.stop_polling()
         self._link = np.full(has_row.shape, -1)
         self._link[has_row] = self.add_rows(
@@ -98,6 +99,12 @@ class NodeMaster(Master):
         tops = self._problem.fleet.by_period["top"]
         owners, periods = np.nonzero(has_row)
         self._add_outputs(owners, periods, tops[self._first[owners], periods], None, 0)
+
+    def solve_lp(self) -> LpSolution | None:
+        """New columns and a new box both leave the basis feasible, which suits the primal."""
+        solution = super().solve_lp()
+        self.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+        return solution
 
     def _split(self, responses: Responses) -> tuple[Responses, Flags]:
         """The responses at their least output in each free period, and which those are."""
@@ -198,11 +205,24 @@ class NodeMaster(Master):
         self.set_options(simplex_strategy=PRIMAL_SIMPLEX)  # new columns leave the basis feasible
         return self.add_activities(activity[:, new], cost[new], np.inf, own_rows), new
 
-    def take_columns_of(self, other: Self, most_reduced_cost: float, status: Array) -> None:
+    def _worth_keeping(self, most_reduced_cost: float, most_commitments: int) -> Flags:
+        """By column, after the last LP. A last entry stands for the deleted ones."""
+        reduced = np.pad(self.reduced_costs(), (0, self.columns))
+        is_kept = np.append(reduced <= most_reduced_cost, False)
+        if self._commitments:
+            columns = np.concatenate([batch.columns for batch in self._commitments])
+            group = np.concatenate([batch.groups for batch in self._commitments])[columns >= 0]
+            columns = columns[columns >= 0]
+            order = np.lexsort((reduced[columns], group))
+            rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+            is_kept[columns[order[rank >= most_commitments]]] = False
+        return is_kept
+
+    def take_columns_of(
+        self, other: Self, most_reduced_cost: float, most_commitments: int, status: Array
+    ) -> None:
         """Those that were worth keeping in its last LP, and that keep the fixed `status`."""
-        is_kept = np.append(
-            np.pad(other.reduced_costs(), (0, other.columns)) <= most_reduced_cost, False
-        )
+        is_kept = other._worth_keeping(most_reduced_cost, most_commitments)
         base = self._base_responses
         layers: list[list[Array]] = []  # each has one column at most for each group
         depth = np.zeros(len(self.group), int)

@@ -17,6 +17,7 @@ from ..dual.function import DualFunction, DualPoint
 from ..dual.proof import proof_at
 from ..master.pricing import Box, generate_columns
 from ..master.separation import add_cuts, idle_cuts
+from ..relaxation.by_row import Multipliers
 from ..subproblem.reduced_costs import reduced_costs
 from .counts import Branch, Groups
 from .node import Node
@@ -37,6 +38,7 @@ class NodePricing:
     most_split_periods: int = 4000
     most_columns: int = 600  # besides two for each row
     most_further_rows: int = 400
+    most_carried_over: int = 20  # commitments of one unit, from one master to the next
 
 
 class Solved(NamedTuple):
@@ -75,7 +77,7 @@ class NodeSolver:
         master = NodeMaster(
             self.relaxation, self._run, self.groups, self.together, self._base, is_split
         )
-        self._rows_at_first = master.rows
+        self._rows_at_first = len(self.relaxation.rows)
         return master
 
     def _may_be_marginal(self) -> Flags:
@@ -112,18 +114,30 @@ class NodeSolver:
         pricer = NodePricer(
             master,
             self._subproblems,
-            centre=self._centre,
-            radius=settings.radius if master.is_mostly_split else settings.radius_unsplit,
+            centre=self._centre_of(node),
+            radius=settings.radius_unsplit if self.has_dear_nodes else settings.radius,
             cutoff=cutoff,
             slack=settings.slack if slack is None else slack,
         )
         solution = generate_columns(master, pricer, Effort(settings.budget, self._run)).solution
         best = pricer.best
         node.basis = master.basis()
+        node.centre = best.multipliers
         if best.bound > node.bound:
             node.bound = best.bound
             node.multipliers = self._as_text(best)
         return Solved(solution, master.activity(solution), best)
+
+    @property
+    def has_dear_nodes(self) -> bool:
+        """Where most columns are whole responses, a node takes many rounds of pricing."""
+        return not self.master.is_mostly_split
+
+    def _centre_of(self, node: Node) -> Multipliers:
+        """A narrow box has to follow the multipliers down the tree."""
+        if node.centre is None or not self.has_dear_nodes:
+            return self._centre
+        return node.centre.restricted_to(self.relaxation)
 
     def _as_text(self, point: DualPoint) -> str:
         multipliers = proof_at(self.relaxation, point.multipliers, digits=9)["multipliers"]
@@ -176,7 +190,7 @@ class NodeSolver:
 
     @property
     def is_crowded(self) -> bool:
-        return bool(self.master.rows > self._rows_at_first + self._settings.most_further_rows)
+        return len(self.relaxation.rows) > self._rows_at_first + self._settings.most_further_rows
 
     def compact(self, solved: Solved, worth_keeping: float) -> None:
         """A new master, without the cuts and the columns that are far from use."""
@@ -188,7 +202,8 @@ class NodeSolver:
         is_idle &= self._centre.on(relaxation) <= 0
         is_branch = np.array([row.label.kind == KIND for row in relaxation.rows])
         self.master = self._new_master(~is_idle & ~is_branch)
-        self.master.take_columns_of(old, worth_keeping, self._status)
+        most = self._settings.most_carried_over
+        self.master.take_columns_of(old, worth_keeping, most, self._status)
 
     def try_branches(
         self, node: Node, branches: list[Branch], cutoff: float
@@ -197,7 +212,8 @@ class NodeSolver:
         master.add_rows_for([branch.on for branch in branches])
         master.hold(node.path)
         radius = self._settings.radius * self.relaxation.price_scale
-        master.set_box(*Box.around(self._centre.on(self.relaxation), radius))
+        centre = master.without_idle_branches(self._centre_of(node))
+        master.set_box(*Box.around(centre.on(self.relaxation), radius))
         if node.basis is None or node.basis.master() is not master:
             master.solve_lp()
             node.basis = master.basis()

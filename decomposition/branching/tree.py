@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -24,6 +25,9 @@ from .node import Node, proof_of
 from .node_solver import NodePricing, NodeSolver, Solved
 from .reliability import PseudoCosts, Reliability
 
+# Starts a local search from a commitment. At the end of the `with`, the run has what it found.
+DescendMeanwhile = Callable[[Commitment], AbstractContextManager[object]]
+
 
 @dataclass(frozen=True)
 class TreeSettings:
@@ -33,6 +37,7 @@ class TreeSettings:
     pricing: NodePricing = NodePricing()
     reliability: Reliability = Reliability()
     rounding_growth: float = 1.5  # of the nodes, from one rounding and local search to the next
+    nodes_beside_a_descent: int = 3  # they take about as long as it does
 
 
 class Tree:
@@ -41,15 +46,12 @@ class Tree:
         dual: DualFunction,
         cuts: list[Cut],
         dispatch: Dispatch,
-        descend: Callable[[Commitment], object],
         settings: TreeSettings,
     ) -> None:
-        """`descend` is a local search, which offers what it finds to the run."""
         self._dual = dual
         self._run = dual.run
         self._settings = settings
         self._dispatch = dispatch
-        self._descend = descend
         self._effort = Effort(settings.budget, dual.run)
         self._solver = NodeSolver(dual, cuts, settings.pricing)
         self.root = Node(bound=-np.inf, multipliers="{}")
@@ -57,6 +59,7 @@ class Tree:
         self._open_nodes: list[tuple[float, int, Node]] = []  # a heap, by bound and then by age
         self._order = count()
         self._next_rounding = 3.0  # at this count of nodes
+        self._to_round: Commitment | None = None
         self._closed_bound = np.inf  # the least of the nodes that have reached the cutoff
         self._gap_at_last_fixing = np.inf
         self.unsettled_bound = np.inf  # the least of leaves that are whole, yet below the cutoff
@@ -70,7 +73,8 @@ class Tree:
 
     @property
     def is_spent(self) -> bool:
-        return self._effort.is_spent
+        """Whether it has used its budget, or its last nodes have hardly narrowed the gap."""
+        return self._effort.is_spent or self._effort.has_stalled(self._gap_to(self._run.bound))
 
     @property
     def _cutoff(self) -> float:
@@ -112,35 +116,55 @@ class Tree:
     def _gap_to(self, bound: float) -> float:
         return self._cutoff - bound if self._run.schedule else 0.01 * abs(bound)
 
-    def round_root(self) -> None:
-        self._round(self._last)
+    def rounded_root(self) -> Commitment:
+        return self._rounded(self._last)
 
-    def search(self) -> None:
-        """Always take up the node with the least bound: solve it, or if it is solved, branch."""
+    def search(self, descend_meanwhile: DescendMeanwhile) -> None:
+        """Now and then a node is rounded, and a local search improves that beside the next few."""
         run = self._run
         self._keep(self.root)
-        while self._open_nodes and self._open_nodes[0][0] < self._cutoff and not self.is_spent:
+        while self._has_work:
+            if (on := self._to_round) is None:
+                self._take_up_nodes(1)
+            else:
+                self._to_round = None
+                with descend_meanwhile(on):
+                    self._take_up_nodes(self._settings.nodes_beside_a_descent)
+        self._report()
+        run.log(nodes=self.node_count)
+        if run.schedule is None and run.bound >= self._dual.highest_cost:
+            raise Infeasible("Every leaf of the tree is empty.")
+
+    @property
+    def _has_work(self) -> bool:
+        is_open = bool(self._open_nodes) and self._open_nodes[0][0] < self._cutoff
+        return is_open and not self.is_spent
+
+    def _take_up_nodes(self, count: int) -> None:
+        """Always that with the least bound: solve it, or if it is solved, branch."""
+        run = self._run
+        last = self.node_count + count
+        while self._has_work and self.node_count < last:
             self._report()
             self._compact_if_due()
             _, _, node = heapq.heappop(self._open_nodes)
             if node.fractional is None:
                 if self.node_count % (1 + self.node_count // 50) == 0:  # ever more seldom
                     run.log(nodes=self.node_count)
+                self._effort.note_progress(self._gap_to(run.bound))
                 self._solve(node)
                 self._keep(node)
             else:
                 for child in self._branch(node, node.fractional):
                     self._keep(child)
         self._report()
-        run.log(nodes=self.node_count)
-        if run.schedule is None and run.bound >= self._dual.highest_cost:
-            raise Infeasible("Every leaf of the tree is empty.")
 
     def _keep(self, node: Node) -> None:
         if node.bound < self._cutoff:
             heapq.heappush(self._open_nodes, (node.bound, next(self._order), node))
         else:
             node.basis = None
+            node.centre = None
             self._closed_bound = min(self._closed_bound, node.bound)
 
     def _compact_if_due(self) -> None:
@@ -159,20 +183,24 @@ class Tree:
         settings = self._settings
         self._effort.count_step()
         solved = solver.solve(node, self._cutoff)
-        if not node.path and node.bound < self._cutoff and solver.separate(solved):
+        # Where a node is dear anyway, a round of cuts adds little to its time and saves nodes.
+        gets_cuts = not node.path or solver.has_dear_nodes
+        if gets_cuts and node.bound < self._cutoff and solver.separate(solved):
             solved = solver.solve(node, self._cutoff)
         if node.path:
             rise = solved.solution.objective - node.parents_lp
             self._pseudo_costs.learn(node.path[-1], rise, node.rounded_by, self.left_to_prove())
         if node.bound < self._cutoff and self.node_count >= self._next_rounding:
             self._next_rounding = self.node_count * settings.rounding_growth + 1
-            self._round(solved)
+            self._to_round = self._rounded(solved)
         for is_last_try in (False, True):
             self._last = solved
             if node.bound >= self._cutoff:
                 return
             counts = solver.groups.counts(solved.activity, solver.relaxation.layout)
             if fractional := solver.groups.first_fractional(counts):
+                if solver.has_dear_nodes:
+                    fractional = solver.groups.distinct(fractional, solved.best.signal.energy)
                 node.fractional = fractional
                 node.estimate = solved.solution.objective
                 return
@@ -198,18 +226,20 @@ class Tree:
                 parents_lp=node.estimate,
                 rounded_by=child.rounded_by,
                 basis=child.basis,
+                centre=node.centre,
             )
             for child in children
         ]
         node.multipliers = ""
         node.basis = None
+        node.centre = None
         node.fractional = None
         self.leaf_count += 1
         return node.children
 
-    def _round(self, solved: Solved) -> None:
+    def _rounded(self, solved: Solved) -> Commitment:
         master = self._solver.master
-        self._descend(rounded(master.combination(solved.solution), quantiles(master.group)))
+        return rounded(master.combination(solved.solution), quantiles(master.group))
 
     def _whole_commitment(self, solved: Solved) -> Commitment:
         layout = self._solver.relaxation.layout

@@ -1,9 +1,10 @@
 """The stages of branch and price: cuts at the root, a schedule from there, and the tree."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import partial
 
+from ...models.common.arrays import Commitment
 from ..branching.tree import Tree, TreeSettings
 from ..local_search.descent import Descent
 from .base import Stage
@@ -26,31 +27,37 @@ class RootCuts(Stage):
     """Plant the tree on the tightest dual so far, and tighten its root."""
 
     settings: TreeSettings = TreeSettings()
-    descent: Descent = Descent()  # for each rounding in the tree
     name: str = "root cuts"
 
     def work(self, state: State) -> TreeReport:
         dual = state.generation.dual
-        descend = partial(state.improver.descend, guide=dual, settings=self.descent)
         cuts = list(state.separation.cuts)
-        state.tree = Tree(dual, cuts, state.dispatch, descend, self.settings)
+        state.tree = Tree(dual, cuts, state.dispatch, self.settings)
         return _reported(state, Tree.tighten_root)
 
 
 @dataclass(frozen=True)
 class RootRounding(Stage):
+    descent: Descent = Descent()
     name: str = "root rounding"
 
     def work(self, state: State) -> TreeReport:
-        return _reported(state, Tree.round_root)
+        def round_root(tree: Tree) -> None:
+            state.improver.descend(tree.rounded_root(), state.generation.dual, self.descent)
+
+        return _reported(state, round_root)
 
 
 @dataclass(frozen=True)
 class Branching(Stage):
+    descent: Descent = Descent()  # for each rounding in the tree
     name: str = "branching"
 
     def work(self, state: State) -> TreeReport:
-        return _reported(state, Tree.search)
+        def descend_meanwhile(on: Commitment) -> AbstractContextManager[object]:
+            return state.second_descent.meanwhile_from(on, state.generation.dual, self.descent)
+
+        return _reported(state, lambda tree: tree.search(descend_meanwhile))
 
 
 def _reported(state: State, work: Callable[[Tree], None]) -> TreeReport:

@@ -1,9 +1,11 @@
 """A second local search, in a thread of its own beside the first."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 
 from ...models.common.arrays import Commitment
 from ...models.problem.problem import Problem
@@ -32,21 +34,33 @@ class SecondDescent:
         self._dispatch = choose_dispatch(Relaxation(problem), self._run, dispatch)
         self._improver = Improver(self._dispatch, self._run)
 
-    @contextlib.contextmanager
     def meanwhile(
         self, heuristic: Heuristic, clues: Clues, guide: DualFunction, settings: Descent
-    ) -> Iterator[list[Commitment]]:
+    ) -> AbstractContextManager[list[Commitment]]:
         """Afterwards the list holds its optima, unless the work within has proven the gap.
 
         `propose` is called in this thread, and its proposals are asked for in the other.
         """
+        dual = clues.dual.beside(self._run, self._subproblems)
+        own_clues = replace(clues, dual=dual, dispatch=self._dispatch)
+        return self._meanwhile(partial(heuristic.propose, own_clues), guide, settings)
+
+    def meanwhile_from(
+        self, on: Commitment, guide: DualFunction, settings: Descent
+    ) -> AbstractContextManager[list[Commitment]]:
+        """The same, from one commitment that is at hand."""
+        return self._meanwhile(lambda: [on], guide, settings)
+
+    @contextlib.contextmanager
+    def _meanwhile(
+        self, propose: Callable[[], Iterable[Commitment]], guide: DualFunction, settings: Descent
+    ) -> Iterator[list[Commitment]]:
         main = self._main
         run = self._run
-        dual = clues.dual.beside(run, self._subproblems)
         guide = guide.beside(run, self._subproblems)
         optima: list[Commitment] = []
         with ThreadPoolExecutor(1) as pool, run.task():
-            starts = heuristic.propose(replace(clues, dual=dual, dispatch=self._dispatch))
+            starts = propose()
             begun = None
             if main.threads > 1:
                 begun = pool.submit(self._descend, starts, guide, settings)

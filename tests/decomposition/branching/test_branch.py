@@ -11,10 +11,18 @@ from support.cases import case_of, unit
 from support.generate import random_case
 from support.seeds import seeds
 from ucgap.decomposition.branching.counts import Groups
+from ucgap.decomposition.branching.node import Node
+from ucgap.decomposition.branching.node_solver import NodePricing, NodeSolver
+from ucgap.decomposition.branching.tree import TreeSettings
+from ucgap.decomposition.stages.branching import Branching, RootCuts
+from ucgap.decomposition.stages.state import State
 from ucgap.harness.plots.tree import branch_in_words
 from ucgap.models.problem.identical import commitment_of, counted_together
 from ucgap.models.problem.problem import Problem
+from ucgap.models.runs.budget import Budget
+from ucgap.models.runs.run import Run
 from ucgap.models.verifier import verify
+from ucgap.solving.choices import Choices
 
 # From a model with one whole number for each kind of unit, written apart from this code.
 KAZARLIS = {
@@ -150,3 +158,24 @@ def test_the_kazarlis_optima(units):
     assert (
         result.status == "optimal" and result.lower_bound <= KAZARLIS[units] <= result.cost + 0.01
     )
+
+
+def test_a_tree_that_has_stalled_gives_way_to_the_milp(monkeypatch):
+    impatient = Budget(patience=2, least_share=10.0)
+    stages = [RootCuts(TreeSettings(impatient)), Branching()]
+    monkeypatch.setattr(Choices, "short_tree", stages)
+    result = ucgap.solve("kazarlis-20", gap=1e-4)
+    assert result.details["nodes"] == 3 and result.stages["stage"].iloc[-1] != "branching"
+    assert result.cost == pytest.approx(KAZARLIS[20], rel=1e-4) and result.status == "optimal"
+
+
+def test_the_rows_of_stores_and_wind_do_not_make_a_new_master_crowded():
+    names = [f"wind {k}" for k in range(20)]
+    case = ucgap.load("kazarlis-10").with_fields(
+        renewables=[{"name": name, "max_mw": 2} for name in names],
+        reserves=[{"name": "extra", "requirement_mw": 10, "units": names}],
+    )
+    dual = State(Problem.of(case), Run(case)).dual
+    solver = NodeSolver(dual, [], NodePricing(budget=Budget(steps=1)))
+    solver.solve(Node(bound=-np.inf, multipliers="{}"), cutoff=np.inf)
+    assert solver.master.rows > 20 * 24 and not solver.is_crowded
