@@ -16,6 +16,7 @@ from ...models.common.arrays import (
     Indices,
     RowValues,
     Violations,
+    dot,
 )
 from ...models.common.tolerances import LP_DOLLARS
 from ...models.problem.network import Limit
@@ -232,7 +233,7 @@ class Relaxation:
         """How much of the dual value a schedule could escape, by using all of its allowances."""
         by_rows = np.abs(multipliers.on(self)) @ self.allowance
         prices = self.activity_prices(multipliers)
-        by_units = np.abs(prices) @ self._drift
+        by_units = dot(np.abs(prices), self._drift)
         profit = self._profit_at(prices)[: len(self.problem.supply)]
         return float(by_rows + by_units) + self.tied.tolerance_charge(profit)
 

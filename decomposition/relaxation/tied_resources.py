@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, ByPeriod, Indices
+from ...models.common.arrays import Amounts, Array, ByPeriod, Indices, dot
 from ...models.problem.problem import Problem
 from ...models.problem.supply import Supply
 from ...models.runs.run import Infeasible, Run
@@ -79,10 +79,10 @@ class TiedResources:
         """What all supply could gain from its allowances, given the profit of each variable."""
         supply = self._problem.supply
         if not len(self.variables):
-            return float(np.abs(profit) @ supply.drift)
+            return dot(np.abs(profit), supply.drift)
         duals = self._solve(profit[self.variables])[1]
         reduced = profit + duals @ supply.rows
-        return float(np.abs(reduced) @ supply.drift + np.abs(duals) @ supply.row_drift)
+        return dot(np.abs(reduced), supply.drift) + dot(np.abs(duals), supply.row_drift)
 
     def duals(self, profit: Amounts) -> dict[str, dict[str, ByPeriod]]:
         """By kind and resource: the worth of a stored MWh (`level`), and each reserve limit's."""

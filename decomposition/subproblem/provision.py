@@ -33,29 +33,28 @@ def best_provision(problem: Problem, signal: Signal, on: Commitment, above: Unit
     held = np.zeros(signal.product.shape)
     if not held.size:
         return held
-    is_on = problem.spread(on)
-    unit, period = np.indices(above.shape)
-    # By direction, up and then down: the room, the sum of the limits so far, and what is taken.
-    room = np.array(
-        [
-            np.where(is_on, by_period["top"] - above, products.room_off),
-            (above - by_period["floor"]) * is_on,
-        ]
-    ).clip(min=0)
-    most, taken = np.zeros((2, *room.shape))
-    nests = np.flatnonzero(np.isfinite(products.most_nested).any(axis=0))
-    with_nest = np.tile(
-        np.where(is_on, products.most_nested.T[nests, :, None], np.inf), (2, 1, 1, 1)
+    # Most units are off most of the time, so only the unit-periods that can hold any are listed.
+    unit, period = np.nonzero(problem.spread(on) | (products.room_off > 0))
+    is_on = problem.spread(on)[unit, period]
+    output = above[unit, period]
+    prices = signal.product[unit, :, period]
+    own_limits = np.where(is_on[:, None], products.most_on[unit], products.most_off[unit])
+    room_up = np.where(
+        is_on, by_period["top"][unit, period] - output, products.room_off[unit, period]
     )
-    forgone = signal.reserve * (is_on & problem.fleet.limits["holds_reserve"][:, None])
-    for product in np.argsort(-signal.product, axis=1, kind="stable").transpose(1, 0, 2):
+    room_down = (output - by_period["floor"][unit, period]) * is_on
+    # By direction, up and then down: the room, the sum of the limits so far, and what is taken.
+    room = np.array([room_up, room_down]).clip(min=0)
+    most = np.zeros(room.shape)
+    taken = np.zeros(room.shape)
+    nests = np.flatnonzero(np.isfinite(products.most_nested).any(axis=0))
+    with_nest = np.tile(np.where(is_on, products.most_nested[unit].T[nests], np.inf), (2, 1, 1))
+    forgone = signal.reserve[period] * (is_on & problem.fleet.limits["holds_reserve"][unit])
+    cell = np.arange(len(unit))
+    for product in np.argsort(-prices, axis=1, kind="stable").T:
         is_down = products.is_down[product]
-        own = np.where(is_on, products.most_on[unit, product], products.most_off[unit, product])
-        own = (
-            own
-            * (signal.product[unit, product, period] >= forgone * ~is_down)
-            * [~is_down, is_down]
-        )
+        pays = prices[cell, product] >= forgone * ~is_down
+        own = own_limits[cell, product] * pays * [~is_down, is_down]
         most += own
         with_nest += own[:, None] * ~products.counts[nests][:, product]
         now = np.minimum(np.minimum(most, with_nest.min(axis=1, initial=np.inf)), room)

@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,7 @@ class Folder:
     def __init__(self, path: Path, start: str | datetime.date | None, days: int | None) -> None:
         self.path, self.faults, self.remarks = path, list[str](), Remarks(str(path))
         self.ledger, self._frames = Ledger(str(path), RTS), dict[str, Any]()
+        self._hours = cache(self._read_hours)  # dozens of series share a file
         self.ledger.given(TABLES, (file.name for file in sorted(path.glob("*.csv"))))
         self._pointers: dict[tuple[str, str, str], str] = {}
         for row in self.records(_POINTERS):
@@ -149,7 +151,7 @@ class Folder:
             for row, cells in enumerate(frame.to_dict("records"), start=2)
         ]
 
-    def _hours(self, file: str) -> Any:
+    def _read_hours(self, file: str) -> Any:
         """The hour that each row begins. A file with a column an hour has a row a day."""
         import pandas as pd
 

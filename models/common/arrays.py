@@ -27,3 +27,8 @@ Indices: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 # For the few that fit none of these; a docstring or comment then gives the shape.
 Array: TypeAlias = NDArray[Any]
+
+
+def dot(left: Array, right: Array) -> float:
+    """For long vectors. There `@` starts threads, and waits milliseconds if the cores are busy."""
+    return float((left * right).sum())
