@@ -2,7 +2,7 @@
 
 A cap ties all days together, which makes every LP over the whole horizon slow. With its multiplier
 added to the units' costs, as in the paper's eqs. 19-21, only the state at midnight is left to tie
-them. Other totals and the stores' end levels are shared out as in any rolling horizon.
+them. Other totals and the stores' levels are handled as in any rolling horizon.
 """
 
 import contextlib
@@ -19,6 +19,7 @@ from ...models.case.components import Unit
 from ...models.case.curves import Curve
 from ...models.case.fields import Rows
 from ...models.common.arrays import Array, Commitment
+from ...models.problem.problem import Problem
 from ...models.runs.account import Account
 from ...models.runs.options import Options
 from ...models.runs.run import Infeasible
@@ -64,7 +65,8 @@ class DayByDay:
         )
         try:
             with contextlib.suppress(Infeasible):
-                Rolling(case, self.recipe, options, Account(part), NoJournal()).solve_windows()
+                problem = Problem.of(case)
+                Rolling(problem, self.recipe, options, Account(part), NoJournal()).solve_windows()
         finally:
             run.add_work_of(part)
         return part.schedule.on if part.schedule else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...models.case.case import Case
@@ -19,7 +20,8 @@ from ..choices import choices_for
 from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
 from .journal import Journal, NoJournal
-from .windows import State, window_case
+from .outlook import Outlook, outlook_of
+from .windows import State, window_case, with_ends_valued, without_end_values
 
 # Past both of these, a whole horizon takes gigabytes and has no schedule for many minutes.
 _LONG_HORIZON = 1500
@@ -86,7 +88,7 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
     """False if it gave up, which says nothing of whether the whole case has a schedule."""
     run = account.run
     with Journal(name, options, run) as journal:
-        rolling = Rolling(problem.case, recipe, options, account, journal)
+        rolling = Rolling(problem, recipe, options, account, journal)
         with run.stage("windows"):
             if not rolling.solve_windows():
                 journal.discard()
@@ -105,13 +107,15 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
 class Rolling:
     def __init__(
         self,
-        case: Case,
+        problem: Problem,
         recipe: Recipe,
         options: Options,
         account: Account,
         journal: Journal | NoJournal,
     ) -> None:
+        case = problem.case
         self._case = case
+        self._problem = problem
         self._recipe = recipe
         self._run = account.run
         self._account = account
@@ -123,6 +127,10 @@ class Rolling:
         # No one reads a window's own prices, so its dual need be no sharper than its gap asks.
         coarse = options.dual_tolerance or max(min(options.gap / 10, 1e-3), 1e-6)
         self._window_options = options.model_copy(update={"dual_tolerance": coarse})
+
+    @cached_property
+    def _outlook(self) -> Outlook:
+        return outlook_of(self._problem, self._run)
 
     def _state(self, windows: int) -> State:
         return self.kept[windows - 1].state if windows else State.first(self._case)
@@ -177,7 +185,10 @@ class Rolling:
         tried = list[Case]()
         for number, (windows, end, is_strict) in enumerate(self._attempts()):
             state = self._state(windows)
-            if (window := window_case(self._case, state, end, is_strict)) in tried:
+            window = window_case(self._case, state, end, is_strict)
+            if end < self._periods and self._outlook:
+                window = with_ends_valued(window, state, self._outlook, is_strict)
+            if window in tried:
                 continue
             tried.append(window)
             account = self._solve(window)
@@ -191,7 +202,7 @@ class Rolling:
                 "was_retried": number > 0,
                 "was_stopped": part.was_stopped,
                 "gap": finite(part.gap),
-                "multipliers": account.multipliers,
+                "multipliers": without_end_values(account.multipliers),
             }
             self._journal.write(windows, entry | {"schedule": part.schedule.to_lists()})
             self._keep(windows, entry, part.schedule)

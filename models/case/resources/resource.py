@@ -20,11 +20,14 @@ class Resource(Component):
         return {cls.term: cls.quantities[0]} if cls.term else {}
 
     def in_window(
-        self, before: Mapping[str, float] | None, end: int, periods: int, is_strict: bool
+        self, before: Mapping[str, float] | None, end: int, periods: int
     ) -> dict[str, Any]:
         """The fields that differ in a window that ends after `end` of the horizon's `periods`.
 
-        `before` are its `levels` as the window opens; None at the horizon's start. A window that
-        `is_strict` leaves enough for those after it.
+        `before` are its `levels` as the window opens; None at the horizon's start.
         """
+        return {}
+
+    def ending_with(self, level: str, least: float) -> dict[str, Any]:
+        """The fields that make one of its `levels` end the horizon at `least` or above."""
         return {}

@@ -78,9 +78,9 @@ class Store(Resource):
             yield "initial_mwh is ignored, because a cyclic store chooses its level"
 
     def in_window(
-        self, before: Mapping[str, float] | None, end: int, periods: int, is_strict: bool
+        self, before: Mapping[str, float] | None, end: int, periods: int
     ) -> dict[str, Any]:
-        """Its level is led along the straight line from its start to its end."""
+        """A cyclic store starts and ends half full. The outlook sets the levels in between."""
         least, most = (
             np.broadcast_to(mwh, periods) for mwh in (self.min_energy_mwh, self.energy_mwh)
         )
@@ -89,9 +89,8 @@ class Store(Resource):
         start = (low + high) / 2 if self.cyclic else self.initial_mwh
         fields = {"initial_mwh": before["stored_mwh"] if before else start, "cyclic": False}
         if end < periods:
-            level = start if self.cyclic else start + (low - start) * end / periods
-            return fields | {
-                "final_min_mwh": min(level, most[end - 1]) * is_strict,
-                "final_max_mwh": None,
-            }
+            return fields | {"final_min_mwh": None, "final_max_mwh": None}
         return fields | ({"final_min_mwh": start, "final_max_mwh": start} if self.cyclic else {})
+
+    def ending_with(self, level: str, least: float) -> dict[str, Any]:
+        return {"final_min_mwh": least}
