@@ -139,8 +139,15 @@ def _more_days(chosen: Choices) -> list[Step]:
 
 
 def _days(passes: int) -> Search:
-    """`cuts` solves each day. A pass proposes two commitments."""
-    return Search("days", [DayByDay(cuts)], REPAIR_ONLY, Budget(steps=2 * passes))
+    """A pass proposes two commitments."""
+    return Search("days", [DayByDay(_one_day)], REPAIR_ONLY, Budget(steps=2 * passes))
+
+
+def _one_day(chosen: Choices) -> Method:
+    """Only a day's commitment is kept, so its dispatch need not follow the quadratics closely."""
+    method = cuts(chosen)
+    rough = replace(method.setup.dispatch, zoom_radii=())
+    return replace(method, setup=replace(method.setup, dispatch=rough))
 
 
 RECIPES: dict[str, Recipe] = {

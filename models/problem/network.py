@@ -218,7 +218,8 @@ class Network:
             return by_line.values()
 
         found: list[Limit] = []
-        for t in np.lexsort((excess.argmax(axis=0), -worst_by_period)).tolist():
+        periods = np.lexsort((excess.argmax(axis=0), -worst_by_period))
+        for t in periods[worst_by_period[periods] > LP_MW].tolist():
             found += [*worst(t, is_radial, np.inf), *worst(t, ~is_radial, WORST_PER_PERIOD)]
         return found
 
