@@ -14,6 +14,7 @@ from .provision import with_time_off
 
 # Entries in all the units' tables of runs. Past this, the compiled program is much the faster.
 _MOST_RUNS = 20_000
+_SIGNALS_REMEMBERED = 40
 
 
 def is_plain(problem: Problem) -> bool:
@@ -32,6 +33,7 @@ class PlainProgram:
         self._low, self._high = self._ranges()
         self._runs = self._allowed_runs()
         self._rests = self._unpriced_rests()
+        self._remembered: dict[int, tuple[Signal, Array, Array]] = {}
 
     def _ranges(self) -> tuple[Array, Array]:
         limits = self._fleet.limits[:, None]
@@ -178,8 +180,17 @@ class PlainProgram:
         )
         return value, on[:, 1:-1].copy(), np.where(is_on, made, 0.0)
 
+    def _remembered_graphs(self, signal: Signal) -> tuple[Array, Array]:
+        """A local search prices its moves under the same few signals again and again."""
+        # Each entry holds its signal, so that no other can take its id.
+        entry = self._remembered.pop(id(signal), None) or (signal, *self._tables(signal)[1:])
+        self._remembered[id(signal)] = entry
+        if len(self._remembered) > _SIGNALS_REMEMBERED:
+            del self._remembered[next(iter(self._remembered))]
+        return entry[1], entry[2]
+
     def price(self, signal: Signal, which: Indices, on: Commitment) -> Array:
-        _, run, rest = self._tables(signal)
+        run, rest = self._remembered_graphs(signal)
         count = len(on)
         nodes = len(self._nodes)
         padded = np.zeros((count, nodes + 1), bool)
