@@ -1,8 +1,12 @@
-import matplotlib
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-matplotlib.use("Agg")
+# The workers already fill the cores, and idle BLAS threads would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -11,6 +15,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the garbage collector need not go through it again."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 
 from support import peers
 
-IN_A_BATCH = 10
-BATCHES = [pytest.param(k, marks=pytest.mark.long if k else pytest.mark.slow) for k in range(50)]
+IN_A_BATCH = 5
+BATCHES = [pytest.param(k, marks=pytest.mark.long if k else pytest.mark.slow) for k in range(100)]
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 

@@ -17,7 +17,8 @@ from ucgap.models.runs.options import METHODS, Options
 from ucgap.solving.solve import problem_of
 
 EXACT = ("milp", "hybrid")
-CASES_IN_A_BATCH, BATCHES = 20, 500
+CASES_IN_A_BATCH = 10
+BATCHES = 1000
 
 
 def cases_of(batch):

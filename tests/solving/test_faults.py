@@ -15,7 +15,7 @@ from ucgap.models.runs.faults import FaultWarning
 WITH_A_FAULT = """
 from ucgap.cli.main import main
 from ucgap.decomposition.branching.tree import Tree
-Tree.search = lambda tree: 1 / 0
+Tree.search = lambda *_: 1 / 0
 main()
 """
 SMALL = case_of([unit("a", 10), unit("b", 20)], [150])

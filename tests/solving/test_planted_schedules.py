@@ -7,8 +7,8 @@ from support.planted import planted_case
 from support.seeds import seeds
 from ucgap.models.runs.options import METHODS
 
-CASES_IN_A_BATCH = 10
-BATCHES = 150
+CASES_IN_A_BATCH = 5
+BATCHES = 300
 QUICK = {"gap": 0.02, "max_iterations": 5, "polish": False}
 ALWAYS = ("milp", "cuts")
 IN_TURN = [method for method in METHODS if method not in ALWAYS]
