@@ -125,6 +125,9 @@ def _merit_order(problem: Problem) -> tuple[Array, Array, ByPeriod]:
     room = np.concatenate([room / len(_RISE)] * len(_RISE))
     cost = np.concatenate([rise * cost for rise in _RISE])
     # A last step stands for a shortage.
+    shortage_cost = np.full(periods, elastic_penalty(problem))
+    if supply.shortage.size:
+        shortage_cost = supply.cost[supply.shortage[0]]
     room = np.vstack([room, np.full(periods, np.inf)])
-    cost = np.vstack([cost, np.full(periods, elastic_penalty(problem))])
+    cost = np.vstack([cost, shortage_cost])
     return room, cost, needed

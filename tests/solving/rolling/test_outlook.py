@@ -48,3 +48,11 @@ def test_water_that_a_constraint_holds_back_is_kept_though_the_outlook_had_used_
     lake = LAKE | {"initial_mwh": 80}
     case = case_of(units, [50] * 4 + [30] * 4, storage=[lake], constraints=[held_back])
     assert rolled(case, "milp").cost == pytest.approx(80 * 50 + (240 - 80) * 25)
+
+
+def test_water_is_worth_no_more_than_the_shortage_that_it_prevents():
+    lake = LAKE | {"initial_mwh": 30}
+    case = case_of([unit("gas", 25)], [120] * 4, storage=[lake], shortage_cost_per_mwh=500)
+    course = outlook_of(Problem.of(case), Run(case))["store lake", "stored_mwh"]
+    assert course.worth[0] == pytest.approx(500)
+    assert rolled(case, "milp").cost == pytest.approx(400 * 25 + (80 - 30) * 500)
