@@ -1,3 +1,4 @@
+import gc
 from typing import Annotated
 
 import typer
@@ -108,5 +109,6 @@ def solve(
             else solving.solve(loaded, method, options, progress)
         )
         terminal.finish_undisturbed()
+    gc.freeze()  # the process ends soon, and collecting a large model would take seconds
     results.deliver(loaded, result, out, report, as_json)
     raise typer.Exit(terminal.exit_status([result]))
