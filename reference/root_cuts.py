@@ -21,7 +21,7 @@ class _LpRelaxation:
     def __init__(self, program: SystemProgram, solution: LpSolution, run: Run) -> None:
         self._program = program
         self._run = run
-        self._knapsacks = Knapsacks(program.problem)
+        self._knapsacks = Knapsacks(program.problem, run.check_clock)
         self.solution = solution
         self.cuts: dict[int, Cut] = {}  # by row
 

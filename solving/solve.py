@@ -130,7 +130,8 @@ def solve_by(
                 else "solver's limit"
             )
             run.notes.append(f"The run stopped at its {limit}.")
-        return result_of(account, method, options.to_record(kind), stopped_by)
+        with garbage_collection_paused():  # a large model takes seconds to go through
+            return result_of(account, method, options.to_record(kind), stopped_by)
 
 
 def _keep_if_cheaper(start: Start, run: Run) -> None:

@@ -53,7 +53,7 @@ class NodeSolver:
         self._problem = dual.problem
         self._settings = settings
         self._subproblems = dual.subproblems
-        self._knapsacks = Knapsacks(dual.problem)
+        self._knapsacks = Knapsacks(dual.problem, dual.run.check_clock)
         self.cuts = cuts
         self.together = counted_together(dual.problem)
         self._status = dual.problem.fleet.status

@@ -58,7 +58,7 @@ class Separation:
         run = self._run
         self._most_work = self.generation.work + settings.goal.budget.work
         self._settings = settings
-        self._knapsacks = Knapsacks(self.generation.dual.problem)
+        self._knapsacks = Knapsacks(self.generation.dual.problem, run.check_clock)
         first_bound = run.bound
         self.generation = self.generation.with_rows(~self._idle())
         has_no_cut_left = add_cuts_in_rounds(self, first_bound, Effort(settings.rounds, run))

@@ -4,6 +4,8 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
+_MANY_OBJECTS = 1_000_000
+
 
 @contextlib.contextmanager
 def garbage_collection_paused() -> Iterator[None]:
@@ -11,16 +13,15 @@ def garbage_collection_paused() -> Iterator[None]:
     gc.disable()
     try:
         yield
-    except Exception:
-        _put_off_collection()
-        raise
     finally:
+        if gc.get_count()[0] > _MANY_OBJECTS:
+            _put_off_collection()
         if was_collecting:
             gc.enable()
 
 
 def _put_off_collection() -> None:
-    """Going through a half-built model takes seconds, which a run at its time limit lacks.
+    """Going through a large model takes seconds, which a run at its time limit lacks.
 
     These two calls move every object to the oldest generation, which is seldom collected.
     """

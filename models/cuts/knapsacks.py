@@ -4,7 +4,7 @@ Each takes a coupling constraint, and lets every unit and all other supply give 
 can. A unit's most depends on its state, since it may be held low as it starts or before it stops.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +50,8 @@ class Knapsack(NamedTuple):
 
 
 class Knapsacks:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, check_clock: Callable[[], None] = lambda: None) -> None:
+        self._check_clock = check_clock
         self._problem, fleet, horizon = problem, problem.fleet, problem.horizon
         limits, each = fleet.limits[:, None], fleet.by_period[:, :horizon]
         period, top = np.arange(horizon), highest_output(fleet, np.full_like(fleet.status, FREE))
@@ -91,6 +92,7 @@ class Knapsacks:
             return
         least, most = ((share * mw).sum(axis=0) for mw in (self._least, self._most))
         for pocket in self._pockets.behind(limits[:_LINES_AT_ONCE], least, most, injection):
+            self._check_clock()
             yield self._of_pocket(pocket)
 
     def _of_pocket(self, pocket: Pocket) -> Knapsack:

@@ -37,6 +37,7 @@ class Pockets:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._network = problem.network
+        self._bus_names = problem.case.bus_names
         self._known_factors: dict[Limit, Array] = {}
         self._of_one_limit: dict[Limit, list[Pocket]] = {}
 
@@ -166,7 +167,7 @@ class Pockets:
         unserved = 0.0
         if supply.shortage.size:
             unserved = max(float(weight.max()), 0.0) + max(float(-slack_weight.min()), 0.0)
-        buses = [problem.case.bus_names[bus] for bus in np.flatnonzero(is_contrary).tolist()]
+        buses = [self._bus_names[bus] for bus in np.flatnonzero(is_contrary).tolist()]
         yield Pocket(
             period=t,
             weight=weight,

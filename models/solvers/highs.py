@@ -242,9 +242,9 @@ class Program:
         """The optimum, or None if there is no feasible point. Raises Stopped with the run."""
         for _ in range(2):
             self._run.check_clock()
-            if not self._is_polling:  # HiGHS adds up the time of all its solves
-                left = self._run.seconds_left + _SECONDS_TO_WIND_DOWN
-                self.set_options(time_limit=self._highs.getRunTime() + max(left, 0.0))
+            # Presolve does not poll, but heeds this limit. HiGHS adds up the time of its solves.
+            left = self._run.seconds_left + (0 if self._is_polling else _SECONDS_TO_WIND_DOWN)
+            self.set_options(time_limit=self._highs.getRunTime() + max(left, 0.0))
             self._highs.run()
             status = self._highs.getModelStatus()
             if status in (_STATUS.kOptimal, _STATUS.kModelEmpty):

@@ -5,7 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
+import ucgap
+from ucgap.models.cuts.knapsacks import Knapsacks
 from ucgap.models.cuts.line_sums import Rows, tightest_multiples
+from ucgap.models.problem.problem import Problem
+from ucgap.models.runs.run import Run, Stopped
 
 
 def room_to_spare(rows, multiples):
@@ -36,3 +40,12 @@ def test_the_sum_is_at_least_as_tight_as_the_leading_limit_with_any_multiple_of_
     alone = itertools.product(np.linspace(-2, 2, 81), [1], [0])
     least_alone = min(room_to_spare(rows, np.array(tried)) for tried in alone)
     assert -1e-9 <= room_to_spare(rows, multiples) <= least_alone + 1e-9
+
+
+def test_a_stop_ends_the_search_through_the_lines_rows():
+    case = ucgap.load("paper-congested")
+    problem = Problem.of(case)
+    knapsacks = Knapsacks(problem, Run(case, time_limit=1e-9).check_clock)
+    share = np.full((4, len(case.units), case.periods), 0.25)
+    with pytest.raises(Stopped):
+        list(knapsacks.rows(share, problem.demand, problem.network.all_limits(1)))
