@@ -19,9 +19,10 @@ from ...models.runs.schedule_reading import end_to_end
 from ..choices import choices_for
 from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
+from .end_values import with_ends_valued, without_end_values
 from .journal import Journal, NoJournal
 from .outlook import Outlook, outlook_of
-from .windows import State, window_case, with_ends_valued, without_end_values
+from .windows import State, window_case
 
 # Past both of these, a whole horizon takes gigabytes and has no schedule for many minutes.
 _LONG_HORIZON = 1500

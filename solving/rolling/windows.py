@@ -1,6 +1,5 @@
 """The case of one window, which starts from the true end of all that is kept before it."""
 
-from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,13 +13,8 @@ from ...models.case.requirements import Cap
 from ...models.case.schedule import Schedule
 from ...models.checker import check_schedule
 from ...models.common.arrays import ByPeriod, Commitment
-from .outlook import Outlook
 
 Bounded = TypeVar("Bounded", Cap, Constraint)
-Multipliers = dict[str, dict[str, Any]]
-END_VALUE = "what is left in"  # begins the name of each constraint that pays for a level
-# The outlook's prices are coarse. Paid in full, a window could hoard what no later one can use.
-_SHARE_OF_WORTH = 0.5
 
 
 class State(NamedTuple):
@@ -129,50 +123,6 @@ def window_case(case: Case, state: State, end: int, is_strict: bool) -> Case:
         shared = (_shared(row, state, end, weight, is_strict) for row in fields[table])
         fields[table] = Rows(row for row in shared if row is not None)
     return case.model_copy(update=fields)
-
-
-def with_ends_valued(window: Case, state: State, outlook: Outlook, is_strict: bool) -> Case:
-    """Each store is paid for what it has left. If it `is_strict`, it also keeps to the outlook."""
-    last = state.period + window.periods - 1
-    fields = {}
-    payments = []
-    for kind in window.resource_kinds():
-        rows = list(window.rows(kind))
-        for (k, row), level in product(enumerate(rows), kind.levels):
-            course = outlook[row.title, level]
-            planned = min(float(course.level[last]), float(course.most[last]))
-            if is_strict:
-                rows[k] = rows[k].model_copy(update=row.ending_with(level, planned))
-            now = state.levels[kind.table][k][level] if state.period else 0.0
-            # The payment is written as a price on what is missing from the most that could be left.
-            within_reach = max(planned, now) + course.turnover[state.period : last + 1].sum()
-            payments += [
-                Constraint.model_validate(
-                    {
-                        "name": f"{END_VALUE} {row.title}, {term}",
-                        term: {row.name: 1},
-                        "min": float(min(within_reach, course.most[last])),
-                        "first_period": window.periods,
-                        "violation_cost": _SHARE_OF_WORTH
-                        * course.worth[last]
-                        / (window.period_minutes / 60),
-                    }
-                )
-                for term, quantity in kind.terms().items()
-                if quantity == level
-            ]
-        fields[kind.table] = Rows(rows)
-    return window.model_copy(
-        update=fields | {"constraints": Rows([*window.constraints, *payments])}
-    )
-
-
-def without_end_values(multipliers: Multipliers) -> Multipliers:
-    """A window's multipliers, but for those of the rows that the whole case does not have."""
-    return {
-        kind: {name: own for name, own in by_name.items() if not name.startswith(END_VALUE)}
-        for kind, by_name in multipliers.items()
-    }
 
 
 def _resumed(case: Case, unit: Unit, state: State, k: int, end: int) -> Unit:
