@@ -166,6 +166,18 @@ def week() -> str:
     return f"{listed('week', gap=suites.WEEK_GAP)}\n\n{_verified(runs('week'))}"
 
 
+def beside_the_milp(name: str, gap: float) -> str:
+    both = runs(name)
+    default = both[both["method"] == "hybrid"]
+    milp = both[both["method"] == "milp"]
+    rows = [
+        [f"`{case}`", cell(default.loc[case], gap), cell(milp.loc[case], gap)]
+        for case in default.index
+    ]
+    rows.append(["Median", *(f"{side['wall_seconds'].median():.1f} s" for side in (default, milp))])
+    return f"{table(['Case', '`hybrid`', '`milp`'], rows)}\n\n{_verified(default)}"
+
+
 def _literature() -> list[tuple[Any, pd.DataFrame, float]]:
     cases = pd.read_json(suites.RUNS / "paper.json").groupby("case", sort=False)
     return [(case, part.set_index("method"), ucgap.known(case)[1]) for case, part in cases]
@@ -221,6 +233,8 @@ TABLES: dict[str, Callable[[], str]] = {
     **{make.__name__: make for make in (headline, bounds, tight, early, hybrid, rts)},
     **{make.__name__: make for make in (own, paper, grid, grids, week, pypsa)},
     "alr": partial(listed, "alr", gap=1e-2),
+    "rts_days": partial(beside_the_milp, "rts_days", suites.GAP),
+    "paper_copies": partial(beside_the_milp, "paper_copies", suites.TIGHT_GAP),
     "growth": partial(listed, "growth"),
     "wider": partial(listed, "wider_milp"),
     **{name: partial(listed, name, gap=1.0) for name in ("year", "rts_month")},

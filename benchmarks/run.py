@@ -43,6 +43,7 @@ def main() -> None:
         plans["grid_copies"] = partial(suites.grid_copies, options.grids)
     if options.rts:
         plans["rts_month"] = partial(suites.rts_month, options.rts)
+        plans["rts_days"] = partial(suites.rts_days, options.rts)
     others = {"paper": iteration.run_literature, "published": published.run}
     others |= {f"departures_{name}": partial(departures.run, name) for name in departures.SETS}
     others |= {"own": iteration.run_larger, "standings": iteration.run_standings}

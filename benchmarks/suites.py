@@ -1,7 +1,9 @@
 """What the benchmarks run. Each suite is a ucgap study, so it resumes where it stopped."""
 
+import datetime
 from collections.abc import Callable
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import cases
@@ -69,6 +71,20 @@ def rts_month(folder: Path) -> Plan:
     return plan([month], ["bundle", "milp"], gap=2e-2, time_limit=3600, **ROLLING)
 
 
+def rts_days(folder: Path) -> Plan:
+    """Twelve days of the year, drawn at random."""
+    first = datetime.date(2020, 1, 1)
+    dates = sorted(first + datetime.timedelta(day) for day in Random(35).sample(range(366), 12))
+    days = [ucgap.load(folder, start=date, days=1).with_fields(name=str(date)) for date in dates]
+    return plan(days, ["hybrid", "milp"], time_limit=30)
+
+
+def paper_copies() -> Plan:
+    names = ["paper-single-node", "paper-lines", "paper-congested", "paper-co2"]
+    copies = [perturbed(ucgap.load(name), 11).with_fields(name=name) for name in names]
+    return plan(copies, ["hybrid", "milp"], gap=TIGHT_GAP, time_limit=60)
+
+
 def grid(path: Path) -> Plan:
     """The 1,354-bus case, and the same with the commitment that ignoring its network gives."""
     case = ucgap.load(path).with_fields(name="case1354pegase")
@@ -106,5 +122,5 @@ SUITES: dict[str, Callable[[], Plan]] = {
         [*pglib("rts_gmlc"), "synthetic-week"], ["branch"], gap=TIGHT_GAP, time_limit=15
     ),
     "alr": lambda: plan([RTS[3], LARGE[1], LARGE[2], "synthetic-week"], ["alr"], gap=1e-2),
-    **{suite.__name__: suite for suite in (growth, wider_milp, year, week)},
+    **{suite.__name__: suite for suite in (growth, wider_milp, year, week, paper_copies)},
 }
