@@ -24,8 +24,9 @@ PRINTED = {SINGLE: 843_629.18, BOTH: 877_126.39, AFTERWARDS: 884_254.67}
 PRINTED_PENALTY = 0.009  # the c of the authors' reply
 PUBLISHED = "published"
 METHODS = ("milp", "alr", "branch", PUBLISHED)
-# Two rows keep the single node's commitment, so that must be the optimal one at any asked gap.
-_GAP_OF_THE_SINGLE_NODE = 1e-6
+# The paper's rows are solved to the dollar at any asked gap. Two of them differ by less than that,
+# and the third keeps the first one's commitment, which must therefore be the optimal one.
+_GAP_OF_THEIR_ROWS = 1e-7
 
 
 class Row(NamedTuple):
@@ -131,8 +132,8 @@ class PaperRuns:
         own: dict[str, Any] = {}
         if method == PUBLISHED:
             own = {"polish": False, "dispatch": "pyomo", "subproblem": self._options.subproblem}
-        elif (row, method) == (SINGLE_NODE, "branch"):
-            own = {"gap": min(self._options.gap, _GAP_OF_THE_SINGLE_NODE)}
+        elif method == "branch" and row in THEIRS:
+            own = {"gap": min(self._options.gap, _GAP_OF_THEIR_ROWS)}
         case = self._case_of(row)
         return self._solve(f"{row.system}, {row.run}", case, method, own) if case else None
 

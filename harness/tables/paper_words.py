@@ -46,7 +46,7 @@ def their_part(rows: Sequence[PaperRun]) -> Part:
         "Proven optimum: the cheapest schedule that any method here finds for those data. A lower "
         f"bound, from branch and price, shows that none is more than {_widest_gap(rows)} cheaper.",
         "MILP: the same problem as one mixed-integer program, solved by HiGHS as a cross-check. It "
-        "stops at the same gap, and so may be a few dollars dearer.",
+        "stops at the asked gap, and so may be a few dollars dearer.",
         *_on_the_published_method(rows),
         "Duality gap: how far the optimum lies above the highest value of the dual function, which "
         "is the best lower bound that the multipliers of eq. 9 can give without its penalty. Where "
