@@ -4,7 +4,7 @@ A small fleet and a large one get different ones. A member that returns a list m
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 from typing import Any
@@ -71,6 +71,7 @@ class Choices:
     given: tuple[Step, ...] = ()  # the stage for the option `start_from`
     gap_to_settle_for: float = 0.0  # at which the dearest searches are left out
     wants_prices: bool = True  # nobody reads those of a window, or of a plan for the mean
+    guess: Mapping[str, Any] = field(default_factory=dict)  # multipliers of the window before
 
     @property
     def _size(self) -> int:
@@ -88,6 +89,7 @@ class Choices:
         return Setup(
             in_pyomo=self.options.subproblem == "pyomo",
             start_multipliers=start_multipliers(self.options, self.problem.case),
+            guess=self.guess,
             dispatch=self.dispatch,
             box_step=self.box_step,
         )

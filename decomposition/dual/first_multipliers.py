@@ -38,6 +38,21 @@ def first_multipliers(relaxation: Relaxation, given: Mapping[str, Any]) -> Multi
     return relaxation.projected(multipliers)
 
 
+def guessed_multipliers(
+    relaxation: Relaxation, guess: Mapping[str, Mapping[str, Any]]
+) -> Multipliers:
+    """Those of a case like this one. Rows and periods that it lacks start as usual."""
+    relaxation.add_limits({name for own in guess.values() for name in own})
+    multipliers = relaxation.merit_order_prices()
+    for k, row in enumerate(relaxation.rows):
+        kind, name, period = row.label
+        series = np.atleast_1d(guess.get(kind, {}).get(name, []))
+        place = (period or 1) - 1
+        if place < len(series):
+            multipliers[k] = series[place] / relaxation.to_natural[k]
+    return relaxation.projected(multipliers)
+
+
 def _series(given: Any, periods: int) -> list[float]:
     try:
         return list(np.broadcast_to(np.asarray_chkfinite(given, float), periods))

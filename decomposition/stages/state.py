@@ -13,7 +13,7 @@ from ...models.runs.run import Run
 from ..branching.tree import Tree
 from ..dispatch.base import Dispatch, DispatchSettings
 from ..dispatch.choice import choose_dispatch
-from ..dual.first_multipliers import first_multipliers
+from ..dual.first_multipliers import first_multipliers, guessed_multipliers
 from ..dual.function import DualFunction
 from ..heuristics.base import Clues
 from ..local_search.improver import Improver
@@ -38,6 +38,7 @@ class Setup:
 
     in_pyomo: bool = False  # whether every subproblem is solved by its Pyomo block
     start_multipliers: Mapping[str, Any] = field(default_factory=dict)
+    guess: Mapping[str, Any] = field(default_factory=dict)  # the same, for any rows that fit
     proves: bool = True  # False where the prices only guide a search, and no bound is claimed
     dispatch: DispatchSettings = DispatchSettings()
     box_step: BoxStep = BoxStep()
@@ -59,7 +60,10 @@ class State:
         setup = self.setup
         subproblems = Subproblems(self.problem, self.run, setup.in_pyomo)
         relaxation = Relaxation(self.problem)
-        start = first_multipliers(relaxation, setup.start_multipliers if setup.proves else {})
+        if setup.guess:
+            start = guessed_multipliers(relaxation, setup.guess)
+        else:
+            start = first_multipliers(relaxation, setup.start_multipliers if setup.proves else {})
         return DualFunction(relaxation, subproblems, self.run, start, setup.proves)
 
     @property

@@ -89,8 +89,8 @@ class PaperRuns:
         with self._whole.catching_interrupts():
             with ThreadPoolExecutor(1) as first_lane, ThreadPoolExecutor(1) as second_lane:
                 exact_lane = second_lane if options.threads > 1 else first_lane
-                self._begin(THEIRS, ("branch", PUBLISHED), first_lane)
-                self._begin(THEIRS, ("milp",), exact_lane)
+                self._begin(THEIRS, ("branch",), first_lane)
+                self._begin(THEIRS, ("milp", PUBLISHED), exact_lane)
                 self._begin(OURS, ("branch", PUBLISHED), first_lane)
                 self._begin(OURS, ("milp",), exact_lane)
                 self._begin((*THEIRS, *OURS), ("alr",), first_lane)

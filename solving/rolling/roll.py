@@ -19,7 +19,7 @@ from ...models.runs.schedule_reading import end_to_end
 from ..choices import choices_for
 from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
-from .end_values import with_ends_valued, without_end_values
+from .end_values import Multipliers, with_ends_valued, without_end_values
 from .journal import Journal, NoJournal
 from .outlook import Outlook, outlook_of
 from .windows import State, window_case
@@ -192,7 +192,7 @@ class Rolling:
             if window in tried:
                 continue
             tried.append(window)
-            account = self._solve(window)
+            account = self._solve(window, self._guess_after(windows))
             if (part := account.run).schedule is None:
                 continue
             entry = {
@@ -215,7 +215,17 @@ class Rolling:
         )
         return False
 
-    def _solve(self, window: Case) -> Account:
+    def _guess_after(self, windows: int) -> Multipliers:
+        """The multipliers of the last of so many windows, for the next one to start from."""
+        if not windows:
+            return {}
+        last = self.kept[windows - 1].entry
+        return {
+            kind: {name: _moved_on(own, last["kept"]) for name, own in by_name.items()}
+            for kind, by_name in last["multipliers"].items()
+        }
+
+    def _solve(self, window: Case, guess: Multipliers) -> Account:
         run = self._run
         run.check_clock()
         part = run.part(window, _SHARE_FOR_WINDOWS * run.seconds_left / self._windows_left())
@@ -227,7 +237,9 @@ class Rolling:
             if not quick_findings(problem := Problem.of(window)):
                 with part.outlasting_a_stop():
                     chosen = choices_for(self._window_options, problem)
-                    chosen = replace(chosen, gap_to_settle_for=settles_for, wants_prices=False)
+                    chosen = replace(
+                        chosen, gap_to_settle_for=settles_for, wants_prices=False, guess=guess
+                    )
                     run_method(self._recipe, chosen, account)
         except Infeasible:
             if window is self._case:
@@ -271,3 +283,11 @@ class Rolling:
             run.notes.append(
                 "The finished windows are saved, and the same command goes on from them."
             )
+
+
+def _moved_on(multiplier: list[float] | float, periods: int) -> list[float] | float:
+    """The periods that are new to the window take the prices of those one step before them."""
+    if not isinstance(multiplier, list):
+        return multiplier
+    shared = multiplier[periods:]
+    return shared + multiplier[len(shared) :]
