@@ -26,7 +26,7 @@ Redispatch = Callable[[Schedule], Schedule | None]
 _MOST_ROUNDS = 30
 # Unit-periods from which rounding the LP relaxation beats HiGHS's own first schedules. A cap
 # misleads HiGHS's heuristics, so that it pays on the paper's 624 already.
-_WORTH_ROUNDING = 2000
+_WORTH_ROUNDING = 1500
 _WORTH_ROUNDING_UNDER_A_CAP = 500
 # Where curves are approximated, HiGHS gets this share of the gap and the curves the rest.
 _SHARE_OF_GAP = 0.8

@@ -17,9 +17,8 @@ from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
 from ..decomposition.stages.dual import Cuts, Dual
 from ..decomposition.stages.polish import Repair
 from ..decomposition.stages.priority_list import PriorityList
-from ..decomposition.stages.search import Search
+from ..decomposition.stages.search import Meanwhile, Search
 from ..decomposition.stages.sub_mip import SubMip
-from ..models.runs.budget import Budget
 from ..models.runs.options import Options, method_named
 from .choices import Choices
 from .method import Method, Recipe
@@ -65,8 +64,7 @@ def bundle(chosen: Choices) -> Method:
         *chosen.given,
         Dual("dual", chosen.rough_dual),
         _first_search(chosen),
-        Dual("finer dual", chosen.fine_dual),
-        *_more_days(chosen),
+        *_with_more_days(chosen, [Dual("finer dual", chosen.fine_dual)]),
         chosen.finer_rounding,
         When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
         *chosen.exact_prices,
@@ -79,8 +77,7 @@ def cuts(chosen: Choices) -> Method:
         *chosen.given,
         *chosen.first_bound(chosen.rough_dual),
         _first_search(chosen),
-        *chosen.finer_dual(chosen.fine_dual),
-        *_more_days(chosen),
+        *_with_more_days(chosen, chosen.finer_dual(chosen.fine_dual)),
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         When(chosen.is_far_from_proven, [chosen.restarts, SubMip()]),
         *chosen.exact_prices,
@@ -94,8 +91,7 @@ def branch(chosen: Choices) -> Method:
         *chosen.given,
         *chosen.first_bound(roughest or chosen.rough_dual),
         _first_search(chosen),
-        *chosen.finer_dual(roughest or chosen.fine_dual),
-        *_more_days(chosen),
+        *_with_more_days(chosen, chosen.finer_dual(roughest or chosen.fine_dual)),
         *chosen.cuts_before_a_tree,
         RootCuts(),
         RootRounding(chosen.descent),
@@ -115,8 +111,7 @@ def hybrid(chosen: Choices) -> Method:
         *chosen.given,
         *chosen.first_bound(chosen.rough_dual),
         _first_search(chosen),
-        *chosen.finer_dual(chosen.fine_dual),
-        *_more_days(chosen),
+        *_with_more_days(chosen, chosen.finer_dual(chosen.fine_dual)),
         *chosen.short_tree,
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         chosen.restarts,
@@ -130,17 +125,19 @@ def hybrid(chosen: Choices) -> Method:
 def _first_search(chosen: Choices) -> Step:
     """Where each day is a small case, solving the days is as quick as a rounding, and better."""
     if chosen.splits_in_days and chosen.has_small_days:
-        return _days(passes=1)
+        return Search("days", [DayByDay(_one_day)], REPAIR_ONLY)
     return chosen.rounding
 
 
-def _more_days(chosen: Choices) -> list[Step]:
-    return [_days(passes=2)] if chosen.splits_in_days else []
-
-
-def _days(passes: int) -> Search:
-    """A pass proposes two commitments."""
-    return Search("days", [DayByDay(_one_day)], REPAIR_ONLY, Budget(steps=2 * passes))
+def _with_more_days(chosen: Choices, finer_dual: list[Step]) -> list[Step]:
+    """A pass through the days on the second core, and two more at the finer dual's prices."""
+    if not chosen.splits_in_days:
+        return finer_dual
+    one_pass = DayByDay(_one_day, follows_a_pass=chosen.has_small_days)
+    return [
+        Meanwhile("days", one_pass, REPAIR_ONLY, finer_dual),
+        Search("days", [DayByDay(_one_day, passes=2)], REPAIR_ONLY),
+    ]
 
 
 def _one_day(chosen: Choices) -> Method:

@@ -1,6 +1,7 @@
 """The stages that seek schedules: heuristics propose commitments, and the improver descends."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -10,7 +11,7 @@ from ...models.solvers.highs import LpSolution
 from ..heuristics.base import Clues, Heuristic
 from ..local_search.descent import Descent
 from ..master.rounding import undecided
-from .base import Stage
+from .base import Stage, Step
 from .state import Report, State
 
 
@@ -103,3 +104,30 @@ class Search(Stage):
         else:
             optimum = state.improver.descend(on, guide, self.descent)
         return others if optimum is None else [optimum, *others]
+
+
+@dataclass(frozen=True)
+class Meanwhile:
+    """A search on the second core, while `steps` raise the bound on the first.
+
+    The search is credited as a stage after theirs, with only the time that they waited for it.
+    """
+
+    name: str
+    heuristic: Heuristic
+    descent: Descent
+    steps: Sequence[Step]
+
+    def perform(self, state: State) -> None:
+        run = state.run
+        if run.proven:
+            return
+        guide = state.generation.dual
+        search = state.second_descent.meanwhile(self.heuristic, state.clues(), guide, self.descent)
+        with ExitStack() as searching:
+            searching.enter_context(search)
+            for step in self.steps:
+                step.perform(state)
+            if not run.proven:
+                with run.stage(self.name):
+                    searching.close()

@@ -33,6 +33,8 @@ class DayByDay:
     """After each pass through the days it also proposes the best days of all passes together."""
 
     recipe: Recipe  # for each day
+    passes: int = 1
+    follows_a_pass: bool = False  # at the dual's prices, which are then corrected first
     day_h: float = 24.0
     look_ahead_h: float = 8.0
     # A commitment's own dispatch overstates how far the prices must move, since it can switch no
@@ -43,14 +45,22 @@ class DayByDay:
         dual = clues.dual
         prices = dual.best.signal.weight[1:]  # by cap and period
         best = clues.best
-        while (on := self._rolled(clues, prices)) is not None:
-            yield on
-            best = on if best is None else joined(dual, clues.dispatch, [best, on])
-            yield best
-            dispatched = clues.dispatch.estimate(on)
-            if dispatched is None or np.allclose(dispatched.signal.weight[1:], prices):
+        on = best if self.follows_a_pass else None
+        for _ in range(self.passes):
+            if on is not None:
+                dispatched = clues.dispatch.estimate(on)
+                if dispatched is None or np.allclose(dispatched.signal.weight[1:], prices):
+                    return
+                prices = prices + self.damping * (dispatched.signal.weight[1:] - prices)
+            on = self._rolled(clues, prices)
+            if on is None:
                 return
-            prices = prices + self.damping * (dispatched.signal.weight[1:] - prices)
+            yield on
+            if best is None:
+                best = on
+            else:
+                best = joined(dual, clues.dispatch, [best, on])
+                yield best
 
     def _rolled(self, clues: Clues, prices: Array) -> Commitment | None:
         run = clues.dual.run
