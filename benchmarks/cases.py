@@ -75,21 +75,3 @@ def uncertain(case: ucgap.Case, count: int) -> ucgap.Case:
         shortage_cost_per_mwh=2000,
         reserve_shortfall_cost_per_mwh=500,
     )
-
-
-def through_the_year(case: ucgap.Case, days: int) -> ucgap.Case:
-    """Its day again and again: up to 20% lower in spring and autumn, and 15% at weekends."""
-    day = np.arange(days)
-    factor = (0.9 + 0.1 * np.cos(4 * np.pi * day / 365)) * np.where(day % 7 < 5, 1, 0.85)
-    demand, reserve = (np.outer(factor, mw).ravel() for mw in (case.demand_mw, case.reserve_mw))
-    return case.with_fields(name=f"{case.name}, {days} days", demand_mw=demand, reserve_mw=reserve)
-
-
-def with_constraints(case: ucgap.Case, count: int, seed: int) -> ucgap.Case:
-    """Each holds three units together to between 90% and all of their capacity, in every period."""
-    chance, rows = np.random.default_rng(seed), []
-    for number in range(count):
-        units = [case.units[i] for i in chance.choice(len(case.units), 3, replace=False)]
-        most = chance.uniform(0.9, 1) * sum(unit.most_mw for unit in units)
-        rows.append({"name": f"c{number}", "output": {u.name: 1 for u in units}, "max": most})
-    return case.with_fields(name=f"{case.name}, {count} constraints", constraints=rows)

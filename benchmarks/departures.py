@@ -1,14 +1,12 @@
 """What each of alr's departures earns: added to the published method, and taken out of alr."""
 
-import json
 import math
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import suites
-from stored import table
+from tables import table
 
 import ucgap
 from ucgap.decomposition.rules.departures import OURS, Augmented, Departures
@@ -57,21 +55,14 @@ def own_cost(case: ucgap.Case, rule: ucgap.Rule) -> float:
     return last.best_cost
 
 
-def run(name: str) -> None:
-    cases = SETS[name]()
-    costs = {
-        variant: [own_cost(case, Augmented(departures=departures)) for case in cases]
-        for variant, departures in _variants().items()
-    }
-    (suites.RUNS / f"departures_{name}.json").write_text(json.dumps(costs))
-
-
 def _excess(name: str) -> dict[str, np.ndarray]:
     """By variant: how far above the best variant it is, on each case that any of them solves."""
-    stored = json.loads((suites.RUNS / f"departures_{name}.json").read_text())
-    costs = np.array(list(stored.values()))
+    cases = SETS[name]()
+    variants = _variants()
+    rules = [Augmented(departures=departures) for departures in variants.values()]
+    costs = np.array([[own_cost(case, rule) for case in cases] for rule in rules])
     costs = costs[:, np.isfinite(costs).any(axis=0)]
-    return dict(zip(stored, np.minimum(costs / costs.min(axis=0) - 1, NO_SCHEDULE), strict=True))
+    return dict(zip(variants, np.minimum(costs / costs.min(axis=0) - 1, NO_SCHEDULE), strict=True))
 
 
 def _change(new: np.ndarray, old: np.ndarray) -> str:

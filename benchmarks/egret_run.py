@@ -1,13 +1,13 @@
-"""Solve one pglib-uc file with Egret's tight formulation on HiGHS, and print the figures as JSON.
+"""Solve one file with Egret's tight formulation on HiGHS, and print the figures as JSON.
 
-This runs in Egret's own environment, so it imports nothing of ucgap. The model goes to HiGHS as a
-file because Egret ignores gap and time limits for that solver.
+This runs in Egret's own environment, so it imports nothing of ucgap. A case of pglib-uc goes to
+HiGHS as a file, whose callback gives the gap over time. A grid goes through Egret's own loop, which
+adds the line limits that are broken and solves again.
 """
 
 import argparse
 import contextlib
 import json
-import resource
 import sys
 import tempfile
 import time
@@ -53,14 +53,32 @@ def solve(options: argparse.Namespace) -> dict[str, Any]:
     if cost is not None:
         trace.append((seconds, info.mip_gap))
     return {
-        "seconds": seconds,
-        "build_seconds": build_seconds,
-        "peak_mib": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         "cost": cost,
         "lower_bound": info.mip_dual_bound,
-        "highs": highs.version(),
         "trace": trace,
     }
+
+
+def solve_grid(options: argparse.Namespace) -> dict[str, Any]:
+    from egret.data.model_data import ModelData
+    from egret.models.unit_commitment import solve_unit_commitment
+    from egret_grid import model_data
+
+    # Egret passes no gap or time limit on to HiGHS, so they are given in HiGHS's own words.
+    limits = {
+        "mip_rel_gap": options.gap,
+        "time_limit": options.time_limit,
+        "threads": options.threads,
+    }
+    solved, results = solve_unit_commitment(
+        ModelData(model_data(options.path)),
+        "highs",
+        solver_tee=False,
+        solver_options=limits,
+        return_results=True,
+    )
+    cost = solved.data["system"]["total_cost"]
+    return {"cost": cost, "lower_bound": results.problem.lower_bound}
 
 
 def main() -> None:
@@ -71,7 +89,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
     with contextlib.redirect_stdout(sys.stderr):
-        figures = solve(options)
+        figures = solve_grid(options) if options.path.endswith(".gz") else solve(options)
     print(json.dumps(figures))
 
 

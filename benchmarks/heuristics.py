@@ -1,6 +1,5 @@
 """What each heuristic earns on large fleets and on weeks: the same runs, with it left out."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +10,8 @@ from typing import Any, NamedTuple
 import recipes
 import suites
 from cases import extended
-from stored import table
+from tables import table
+from timing import THREADS
 
 import ucgap
 from ucgap.decomposition.heuristics.annealing.proposals import AnnealedStart
@@ -24,7 +24,6 @@ from ucgap.models.runs.budget import Budget
 from ucgap.solving.choices import LargeFleetChoices
 from ucgap.solving.method import Recipe
 
-STORE = suites.RUNS / "heuristics.json"
 TIME_LIMIT = 20
 PASSES = {"finer rounding", "tight rounding"}
 
@@ -88,7 +87,7 @@ def _cases(sets: Path) -> Iterator[tuple[str, ucgap.Case, float]]:
 def _figures(
     case: ucgap.Case, gap: float, variant: recipes.Variant | None, limit: float | None = TIME_LIMIT
 ) -> dict[str, Any]:
-    options = {"gap": gap, "threads": suites.THREADS, "time_limit": limit}
+    options = {"gap": gap, "threads": THREADS, "time_limit": limit}
     result = recipes.solve(case, "cuts", variant, **options)
     return {
         "cost": result.cost,
@@ -98,8 +97,7 @@ def _figures(
     }
 
 
-def run(sets: Path) -> None:
-    records = []
+def _within_a_time_limit(sets: Path) -> Iterator[dict[str, Any]]:
     for family, case, gap in _cases(sets):
         whole = _figures(case, gap, None)
         without = {
@@ -107,8 +105,7 @@ def run(sets: Path) -> None:
             for name, (variant, stages) in LEFT_OUT.items()
             if stages & set(whole["stages"])
         }
-        records.append({"family": family, "case": case.name, "whole": whole, "without": without})
-    STORE.write_text(json.dumps([*records, *_weeks_with_ramps()]))
+        yield {"family": family, "case": case.name, "whole": whole, "without": without}
 
 
 def _weeks_with_ramps() -> Iterator[dict[str, Any]]:
@@ -148,8 +145,8 @@ def _row(pairs: list[tuple[dict[str, Any], dict[str, Any]]]) -> list[str]:
     ]
 
 
-def heuristics() -> str:
-    records = json.loads(STORE.read_text())
+def heuristics(sets: Path) -> str:
+    records = [*_within_a_time_limit(sets), *_weeks_with_ramps()]
     rows = []
     for name in LEFT_OUT:
         for family in dict.fromkeys(record["family"] for record in records):

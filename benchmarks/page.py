@@ -1,261 +1,173 @@
-"""Rewrite the measured tables of the docs from the stored runs."""
+"""The tables of docs/benchmarks.md, from the store of results."""
 
-import json
-import re
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from statistics import geometric_mean
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from statistics import median
 
-import exact
-import pandas as pd
-import peers
 import plot
-import suites
-import waiting
-from departures import departures
-from heuristics import heuristics
-from published import stiffness
-from stored import cell, charged, result_of, runs, table
+from store import Record
+from tables import DOCS, table, with_block
 
-import ucgap
-from ucgap.harness.study.summary import shown_standings
-
-DOCS = Path(__file__).parents[1] / "docs"
-egret = partial(peers.figures, "egret")
-OTHER_PAGES = {"departures": "methods.md", "heuristics": "methods.md", "stiffness": "paper.md"}
+PAGE = DOCS / "benchmarks.md"
+Records = Sequence[Record]
 
 
-def headline() -> str:
-    bundle, milp = runs("bundle"), runs("milp")
-    ratios = [charged(egret(case)) / bundle.loc[case, "wall_seconds"] for case in suites.LARGE]
-    rows = [
-        [
-            f"`{case}`",
-            bundle.loc[case, "units"],
-            *map(cell, (bundle.loc[case], milp.loc[case], egret(case))),
-            f"{ratio:.0f}×",
-        ]
-        for case, ratio in zip(suites.LARGE, ratios, strict=True)
-    ]
-    return (
-        table(["Case", "Units", "`bundle`", "`milp`", "Egret", "Egret / `bundle`"], rows)
-        + f"\n\nIn the geometric mean `bundle` is {geometric_mean(ratios):.0f} times as fast "
-        f"as Egret."
-    )
+def gap_of(run: Record) -> float | None:
+    if run["cost"] is None or run["lower_bound"] is None:
+        return None
+    return max(run["cost"] - run["lower_bound"], 0) / abs(run["cost"])
 
 
-def bounds() -> str:
-    bundle, milp = runs("bundle"), runs("milp")
-    rows = [
-        [
-            f"`{case}`",
-            *(
-                f"{_money(r['cost'])} / {_money(r['lower_bound'])}"
-                for r in (bundle.loc[case], milp.loc[case], egret(case))
-            ),
-        ]
-        for case in suites.LARGE
-    ]
-    return table(["Cost / bound ($)", "`bundle`", "`milp`", "Egret"], rows)
+def is_proven(run: Record) -> bool:
+    gap = gap_of(run)
+    return gap is not None and gap <= run["asked_gap"]
 
 
-def tight() -> str:
-    ours, gap = runs("tight"), suites.TIGHT_GAP
-    ratios = [charged(egret(case), gap) / charged(ours.loc[case], gap) for case in suites.CA]
-    rows = [
-        [f"`{case}`", cell(ours.loc[case], gap), cell(egret(case), gap), f"{ratio:.0f}×"]
-        for case, ratio in zip(suites.CA, ratios, strict=True)
-    ]
-    return (
-        table(["Case", "`hybrid`", "Egret", "Egret / `hybrid`"], rows)
-        + f"\n\nIn the geometric mean `hybrid` is {geometric_mean(ratios):.1f} times as fast."
-    )
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 20 else f"{seconds:.0f} s"
 
 
-def hybrid() -> str:
-    sides: dict[str, Callable[[str], Any]] = {
-        "`hybrid`": runs("hybrid").loc.__getitem__,
-        "`milp`": runs("rts").loc.__getitem__,
-        "Egret": egret,
-    }
-    rows = [[f"`{case}`", *(cell(run(case)) for run in sides.values())] for case in suites.RTS]
-    means = [geometric_mean(charged(run(case)) for case in suites.RTS) for run in sides.values()]
-    rows.append(["Geometric mean", *(f"{mean:.1f} s" for mean in means)])
-    rows.append(["Over `hybrid`'s", *(f"{mean / means[0]:.1f}×" for mean in means)])
-    return table(["Case", *sides], rows)
+def cell(run: Record) -> str:
+    gap = gap_of(run)
+    lacking = "no schedule" if run["cost"] is None else "no bound"
+    reached = lacking if gap is None else f"{gap:.3%}"
+    mark = "" if is_proven(run) else "†"
+    return f"{_seconds(run['seconds'])}, {reached}{mark}, {run['peak_mib'] / 1024:.1f} GiB"
 
 
-def rts() -> str:
-    bundle, cuts, names = runs("bundle"), runs("cuts"), suites.pglib("rts_gmlc")
-    rows = [[f"`{case}`", cell(bundle.loc[case]), cell(cuts.loc[case])] for case in names]
-    medians = [side.loc[names, ["wall_seconds", "gap"]].median() for side in (bundle, cuts)]
-    rows.append(["Median", *(f"{m['wall_seconds']:.1f} s, {m['gap']:.3%}" for m in medians)])
-    return table(["Case", "`bundle`", "`cuts`"], rows)
+def _grouped(records: Records, label: str) -> dict[str, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[record[label]].append(record)
+    return groups
 
 
-def _money(cost: float | None) -> str:
-    return "-" if pd.isna(cost) else f"{cost:,.0f}"
-
-
-def _rows(*names: str, gap: float = suites.GAP) -> list[list[str]]:
+def _median_and_worst(columns: Sequence[Records]) -> list[list[str]]:
+    times = [[run["seconds"] for run in runs] for runs in columns]
     return [
-        [
-            f"`{case}`",
-            f"{run['units']:,}",
-            f"`{run['method']}`",
-            cell(run, gap),
-            _money(run["cost"]),
-        ]
-        for case, run in runs(*names).iterrows()
+        ["Median", *(_seconds(median(seconds)) for seconds in times)],
+        ["Longest", *(_seconds(max(seconds)) for seconds in times)],
     ]
 
 
-def listed(*names: str, gap: float = suites.GAP, more: tuple[list[str], ...] = ()) -> str:
-    header = ["Case", "Units", "Method", "Time, gap, memory", "Cost ($)"]
-    return table(header, [*_rows(*names, gap=gap), *more])
+def _heading(method: str) -> str:
+    return f"`{method}`" if method.islower() else method
 
 
-def pypsa() -> str:
-    peer = peers.figures("pypsa", "network")
-    case, units, *_ = _rows("pypsa")[0]
-    return listed("pypsa", more=([case, units, "PyPSA", cell(peer), _money(peer["cost"])],))
+def by_method(records: Records) -> str:
+    """A row for each case, and a column for each method."""
+    columns = _grouped(records, "method")
+    rows = [[f"`{case}`", *map(cell, runs)] for case, runs in _grouped(records, "case").items()]
+    rows += _median_and_worst(list(columns.values()))
+    return table(["Case", *map(_heading, columns)], rows)
 
 
-def early() -> str:
-    said = []
-    for case in suites.LARGE[2:]:
-        run = runs("milp").loc[case]
-        result = result_of(run["key"])
-        first = result["stages"][0]
-        seconds = run["wall_seconds"] - result["seconds"] + first["seconds"]
-        excess = first["cost"] / runs("bundle").loc[case, "cost"] - 1
-        said.append(f"after {seconds:.0f} s, {excess:.1%} above `bundle`'s")
-    return f"On the two `ferc` cases `milp` has its first schedule {', and '.join(said)}."
-
-
-def grid() -> str:
-    both = runs("grid")
-    whole, blind = (both.loc[case] for case in both.index.unique())
-    least = blind["lower_bound"].max() / whole["cost"].min() - 1
-    most = blind["cost"].min() / whole["lower_bound"].max() - 1
-    return (
-        f"{listed('grid', gap=5e-3)}\n\n"
-        f"That commitment costs between {least:.2%} and {most:.2%} more than the optimum."
-    )
-
-
-def _verified(*tables: pd.DataFrame) -> str:
-    words = pd.concat(tables)["bound_is"]
-    return f"Of these {len(words)} bounds, {(words == 'verified').sum()} are verified."
-
-
-def grids() -> str:
-    given = runs("grids")
-    copies = runs("grid_copies")
-    rows = [
-        [f"`{case}`", f"{run['units']:,}", cell(run), _money(run["cost"]), cell(copy)]
-        for (case, run), (_, copy) in zip(given.iterrows(), copies.iterrows(), strict=True)
-    ]
-    header = ["Case", "Units", "Time, gap, memory", "Cost ($)", "A perturbed copy"]
-    return f"{table(header, rows)}\n\n{_verified(given, copies)}"
-
-
-def week() -> str:
-    return f"{listed('week', gap=suites.WEEK_GAP)}\n\n{_verified(runs('week'))}"
-
-
-def beside_the_milp(name: str, gap: float) -> str:
-    both = runs(name)
-    default = both[both["method"] == "hybrid"]
-    milp = both[both["method"] == "milp"]
-    rows = [
-        [f"`{case}`", cell(default.loc[case], gap), cell(milp.loc[case], gap)]
-        for case in default.index
-    ]
-    rows.append(["Median", *(f"{side['wall_seconds'].median():.1f} s" for side in (default, milp))])
-    return f"{table(['Case', '`hybrid`', '`milp`'], rows)}\n\n{_verified(default)}"
-
-
-def _literature() -> list[tuple[Any, pd.DataFrame, float]]:
-    cases = pd.read_json(suites.RUNS / "paper.json").groupby("case", sort=False)
-    return [(case, part.set_index("method"), ucgap.known(case)[1]) for case, part in cases]
-
-
-def own() -> str:
+def fleets(records: Records) -> str:
     rows = []
-    for case, run, best in _literature():
-        alr, control = run.loc["alr"], run.loc["priority"]
-        shares = [
-            alr["own_cost"] / best - 1,
-            1 - alr["own_bound"] / best,
-            alr["cost"] / best - 1,
-            1 - alr["lower_bound"] / best,
-            *(control[key] / best - 1 for key in ("own_cost", "cost")),
+    for family, runs in _grouped(records, "family").items():
+        units = [run["units"] for run in runs]
+        times = [run["seconds"] for run in runs]
+        rows.append(
+            [
+                family,
+                f"{min(units):,}" + f" to {max(units):,}" * (max(units) > min(units)),
+                f"{sum(map(is_proven, runs))} of {len(runs)}",
+                _seconds(median(times)),
+                _seconds(max(times)),
+                f"{max(run['peak_mib'] for run in runs) / 1024:.1f} GiB",
+            ]
+        )
+    return table(["Cases", "Units", "Proven", "Median", "Longest", "Most memory"], rows)
+
+
+def peers(records: Records) -> str:
+    rows = []
+    for case, runs in _grouped(records, "case").items():
+        default, milp, peer = sorted(runs, key=lambda run: (run["commit"] is None, run["method"]))
+        at_least = "" if is_proven(peer) else "over "
+        ratio = f"{at_least}{peer['seconds'] / default['seconds']:.0f}×"
+        rows.append([f"`{case}`", cell(default), cell(milp), peer["method"], cell(peer), ratio])
+    return table(["Case", "`hybrid`", "`milp`", "Peer", "Its run", "Peer / `hybrid`"], rows)
+
+
+def grids(records: Records) -> str:
+    rows = [
+        [f"`{case}`", f"{given['units']:,}", f"{given['cost']:,.0f}", cell(given), cell(copy)]
+        for case, (given, copy) in _grouped(records, "case").items()
+    ]
+    for name, *times in _median_and_worst(list(_grouped(records, "seed").values())):
+        rows.append([name, "", "", *times])
+    return table(["Case", "Units", "Cost ($)", "As it is", "A copy"], rows)
+
+
+def listed(records: Records) -> str:
+    rows = [
+        [run["case"], f"{100 * run['asked_gap']:g}%", cell(run), f"{run['cost']:,.0f}"]
+        for run in records
+    ]
+    return table(["Case", "Asked", "Time, gap, memory", "Cost ($)"], rows)
+
+
+def own(records: Records) -> str:
+    def distance(figure: float | None, optimum: float) -> str:
+        return "none" if figure is None else f"{abs(figure / optimum - 1):.2%}"
+
+    rows = []
+    for case, (alr, control) in _grouped(records, "case").items():
+        figures = [
+            alr["first_stage"]["cost"],
+            alr["first_stage"]["lower_bound"],
+            alr["cost"],
+            alr["lower_bound"],
+            control["first_stage"]["cost"],
+            control["cost"],
         ]
-        cells = ["none" if pd.isna(share) else f"{share:z.2%}" for share in shares]
-        rows.append([f"`{case}`", f"{best:,.0f}", alr["iterations"], *cells])
-    header = ["Case", "Best known ($)", "Steps", "Own cost", "Own bound", "Polished cost"]
-    return table([*header, "Polished bound", "`priority`, own", "`priority`, polished"], rows)
+        distances = [distance(figure, alr["optimum"]) for figure in figures]
+        rows.append([f"`{case}`", alr["iterations"], *distances])
+    header = ["Case", "Steps", "Own cost", "Own bound", "Polished cost", "Polished bound"]
+    return table([*header, "`priority`, own", "`priority`, polished"], rows)
 
 
-def paper() -> str:
-    methods, rows = ["alr", "bundle", "cuts"], []
-    for case, run, best in _literature():
-        cells = [
-            f"{r.seconds:.1f} s{'†' if pd.notna(r.stopped_by) else ''}, {r.gap:.3%}"
-            for r in run.loc[methods].itertuples()
-        ]
-        plain, lifted = run.loc[["bundle", "cuts"], "lower_bound"]
-        rows.append([f"`{case}`", *cells, f"{(lifted - plain) / (best - plain):.0%}"])
-    return table(["Case", *(f"`{m}`" for m in methods), "Duality gap that cuts close"], rows)
-
-
-def larger() -> str:
-    figures, tree = json.loads((suites.RUNS / "own.json").read_text()), runs("open")
-    best = tree["cost"].where(tree.index != "synthetic-week", tree["lower_bound"])
-    excess = pd.Series({name: cost / best[name] - 1 for name, (cost, _) in figures.items()})
-    week, steps = excess.pop("synthetic-week"), [count for _, count in figures.values()]
+def checks(records: Records) -> str:
+    ours = [run for run in records if run["commit"]]
+    commits = " and ".join(dict.fromkeys(run["commit"] for run in ours))
+    checked = [run for run in ours if "passed" in run]
+    words = [run["bound_is"] for run in checked]
     return (
-        f"On the twelve days of `rts_gmlc` the own cost is {excess.median():.2%} above the best "
-        f"known in the median, and {excess.max():.2%} at worst. On `synthetic-week` it is "
-        f"{week:.2%} above a proven bound. These runs take {min(steps)} to {max(steps)} steps."
+        f"The {len(ours)} runs of ucgap are of commit {commits}. {len(checked)} have a schedule, "
+        f"and `ucgap check` passes {sum(run['passed'] for run in checked)} of those. It verifies "
+        f"{words.count('verified')} bounds and finds {words.count('false')} false. "
+        f"{words.count('unverified')} stand on HiGHS's word, wholly or in part."
     )
 
 
-def standings() -> str:
-    header, *rows = shown_standings(json.loads((suites.RUNS / "standings.json").read_text()))
-    return table([str(title).capitalize().replace("W-t-l", "W-T-L") for title in header], rows)
-
-
-TABLES: dict[str, Callable[[], str]] = {
-    **{make.__name__: make for make in (headline, bounds, tight, early, hybrid, rts)},
-    **{make.__name__: make for make in (own, paper, grid, grids, week, pypsa)},
-    "alr": partial(listed, "alr", gap=1e-2),
-    "rts_days": partial(beside_the_milp, "rts_days", suites.GAP),
-    "paper_copies": partial(beside_the_milp, "paper_copies", suites.TIGHT_GAP),
-    "growth": partial(listed, "growth"),
-    "wider": partial(listed, "wider_milp"),
-    **{name: partial(listed, name, gap=1.0) for name in ("year", "rts_month")},
-    **{make.__name__: make for make in (departures, heuristics, stiffness, larger, standings)},
-    **{make.__name__: make for make in (exact.exact, exact.left_open, exact.verify)},
-    **{make.__name__: make for make in (waiting.paired, waiting.multiples, waiting.sets)},
-    **{make.__name__: make for make in (waiting.families, waiting.other_waits, waiting.rts_year)},
+# Each table's maker, and the suites that it shows. No suite stands for all.
+TABLES: dict[str, tuple[Callable[[Records], str], tuple[str, ...]]] = {
+    "checks": (checks, ()),
+    "fleets": (fleets, ("fleets",)),
+    "peers": (peers, ("beside_peers", "peers")),
+    "grids": (grids, ("grids",)),
+    "week": (listed, ("week",)),
+    "rts_days": (by_method, ("rts_days",)),
+    "year": (listed, ("year",)),
+    "paper_copies": (by_method, ("paper_copies",)),
+    "exact": (by_method, ("exact",)),
+    "own": (own, ("own",)),
+    "growth": (listed, ("growth",)),
 }
 
 
-def rewrite() -> None:
-    """A table whose runs are not stored here stays as it is."""
-    for name, make in TABLES.items():
-        path = DOCS / OTHER_PAGES.get(name, "benchmarks.md")
-        try:
-            block = f"<!-- {name} -->\n{make()}\n<!-- end -->"
-            if name == "headline":
-                plot.gap_against_time(DOCS / "gap-against-time.png")
-        except FileNotFoundError as error:
-            print(f"kept the table '{name}': there is no {error.filename}")
-            continue
-        place, text = f"<!-- {name} -->.*?<!-- end -->", path.read_text(encoding="utf-8")
-        text = re.sub(place, lambda _, block=block: block, text, flags=re.DOTALL)
-        path.write_text(text, encoding="utf-8")
+def with_tables(text: str, records: Records) -> str:
+    """A table stays as it is while one of its suites has no results."""
+    stored = _grouped(records, "suite")
+    for name, (make, suites) in TABLES.items():
+        if all(suite in stored for suite in suites):
+            shown = [run for suite in suites for run in stored[suite]] if suites else records
+            text = with_block(text, name, make(shown))
+    return text
+
+
+def rewrite(records: Records) -> None:
+    PAGE.write_text(with_tables(PAGE.read_text(encoding="utf-8"), records), encoding="utf-8")
+    traced = [run for run in records if run["trace"]]
+    plot.gap_against_time(_grouped(traced, "case"), DOCS / "gap-against-time.png")

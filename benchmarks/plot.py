@@ -1,57 +1,33 @@
 """The plot of the proven gap against time."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import peers
-import suites
 from matplotlib.figure import Figure
-from stored import result_of, runs
+from store import Record
 
-COLOURS = {"bundle": "#009E73", "milp": "#333333", "Egret": "#D55E00"}
+COLOURS = {"hybrid": "#009E73", "milp": "#333333", "Egret": "#D55E00"}
 
 
-def gap_against_time(path: Path) -> None:
-    figure = Figure((8, 5.2), layout="constrained")
-    for ax, case in zip(
-        figure.subplots(2, 2, sharex=True, sharey=True).flat, suites.LARGE, strict=True
-    ):
-        egret = peers.figures("egret", case)
-        traces = {"Egret": egret.get("trace") or [(egret["seconds"], egret["gap"])]}
-        for method in ("milp", "bundle"):
-            run = runs(method).loc[case]
-            result = result_of(run["key"])
-            start_up = run["wall_seconds"] - result["seconds"]
-            traces[method] = [
-                (h["seconds"] + start_up, h["gap"]) for h in result["history"] if h.get("gap")
-            ]
-        for name, trace in traces.items():
-            if trace:
-                seconds, gap = zip(*trace, strict=True)
-                ax.plot(
-                    seconds,
-                    [100 * g for g in gap],
-                    "o-",
-                    markevery=[-1],
-                    drawstyle="steps-post",
-                    color=COLOURS[name],
-                    label=name,
-                )
-        ax.axhline(100 * suites.GAP, color="grey", linestyle=":")
-        ax.set(
-            title=case,
-            xscale="log",
-            yscale="log",
-            xlim=(1, 900),
-            xlabel="time from start (s)",
-            ylabel="proven gap (%)",
-        )
+def gap_against_time(by_case: Mapping[str, Sequence[Record]], path: Path) -> None:
+    """A panel for each case on which all three have a trace."""
+    shown = {case: runs for case, runs in by_case.items() if len(runs) == len(COLOURS)}
+    if not shown:
+        return
+    figure = Figure((8, 3.2), layout="constrained")
+    panels = figure.subplots(1, len(shown), sharex=True, sharey=True, squeeze=False).flat
+    for ax, (case, runs) in zip(panels, shown.items(), strict=True):
+        for run in runs:
+            seconds, gaps = zip(*run["trace"], strict=True)
+            percent = [100 * gap for gap in gaps]
+            look = {"color": COLOURS[run["method"]], "label": run["method"]}
+            ax.plot(seconds, percent, "o-", markevery=[-1], drawstyle="steps-post", **look)
+        ax.axhline(100 * runs[0]["asked_gap"], color="grey", linestyle=":")
+        ax.set(title=case, xlabel="time from start (s)", ylabel="proven gap (%)")
+        ax.set(xscale="log", yscale="log", xlim=(1, 300))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter("{x:g}")
         ax.label_outer()
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=3,
-        frameon=False,
-    )
+    handles, names = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, names, loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(path, dpi=110)

@@ -1,16 +1,15 @@
 """The published method across ε, and the paper's literal reading of the outputs."""
 
-import json
 import math
 import statistics
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import suites
 from departures import own_cost
-from stored import table
+from tables import table
 
 import ucgap
 from ucgap.decomposition.relaxation.by_row import Multipliers
@@ -70,8 +69,8 @@ def _has_own_cost(case: ucgap.Case) -> bool:
     return any(state.best_cost < math.inf for state in ucgap.iterate(case, "published", threads=1))
 
 
-def run() -> None:
-    figures = {
+def _figures() -> dict[str, Any]:
+    return {
         "tuning": [_across(case) for case in _tuning_cases()],
         "known": {name: _across(ucgap.load(name)) for name in (*THE_PAPERS, "kazarlis-10")},
         "literal": [_across(ucgap.load(name), OutputsFromLambda) for name in THE_PAPERS],
@@ -80,7 +79,6 @@ def run() -> None:
             for name in THE_PAPERS[:2]
         },
     }
-    (suites.RUNS / "published.json").write_text(json.dumps(figures))
 
 
 def _above(cost: float, best: float) -> str:
@@ -88,7 +86,7 @@ def _above(cost: float, best: float) -> str:
 
 
 def stiffness() -> str:
-    figures = json.loads((suites.RUNS / "published.json").read_text())
+    figures = _figures()
     tuning = np.array(figures["tuning"])
     solved = tuning[np.isfinite(tuning).any(axis=1)]
     relative = solved / solved.min(axis=1, keepdims=True)

@@ -1,21 +1,19 @@
 """Write a network of 610 committable units, or solve it by PyPSA and print the figures as JSON."""
 
+import argparse
 import json
-import resource
-import sys
-import time
 
-STARTED = time.perf_counter()
 SNAPSHOTS = 24
 
 
-def write(folder: str, source: str) -> None:
-    """The fleet of a pglib-uc case on one bus, each curve as its chord, and with no reserve."""
+def write(folder: str) -> None:
+    """The fleet of pglib-uc's ca on one bus, each curve as its chord, and with no reserve."""
     import pypsa
 
     import ucgap
 
-    case, network = ucgap.load(source), pypsa.Network(name="610 units in PyPSA")
+    case = ucgap.load("pglib:ca/2014-09-01_reserves_3")
+    network = pypsa.Network(name="610 units in PyPSA")
     network.set_snapshots(range(SNAPSHOTS))
     network.add("Bus", "bus")
     network.add("Load", "load", bus="bus", p_set=list(case.demand_mw[:SNAPSHOTS]))
@@ -40,21 +38,33 @@ def write(folder: str, source: str) -> None:
     network.export_to_csv_folder(folder)
 
 
-def solve(folder: str, gap: str, threads: str, time_limit: str) -> None:
+def solve(folder: str, gap: float, threads: int, time_limit: float) -> None:
     import pypsa
 
     network = pypsa.Network(folder)
-    limits = {"mip_rel_gap": float(gap), "threads": int(threads), "time_limit": float(time_limit)}
+    limits = {"mip_rel_gap": gap, "threads": threads, "time_limit": time_limit}
     network.optimize(solver_name="highs", io_api="direct", output_flag=False, **limits)
     info = network.model.solver_model.getInfo()
     figures = {
-        "seconds": time.perf_counter() - STARTED,
-        "peak_mib": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         "cost": info.objective_function_value if info.primal_solution_status == 2 else None,
         "lower_bound": info.mip_dual_bound,
     }
     print(json.dumps(figures))
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder")
+    parser.add_argument("--write", action="store_true")
+    parser.add_argument("--gap", type=float, default=1e-3)
+    parser.add_argument("--time-limit", type=float, default=600.0)
+    parser.add_argument("--threads", type=int, default=2)
+    options = parser.parse_args()
+    if options.write:
+        write(options.folder)
+    else:
+        solve(options.folder, options.gap, options.threads, options.time_limit)
+
+
 if __name__ == "__main__":
-    {"write": write, "solve": solve}[sys.argv[1]](*sys.argv[2:])
+    main()
