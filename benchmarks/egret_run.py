@@ -63,7 +63,15 @@ def solve_grid(options: argparse.Namespace) -> dict[str, Any]:
     from egret.data.model_data import ModelData
     from egret.models.unit_commitment import solve_unit_commitment
     from egret_grid import model_data
+    from pyomo.contrib.appsi.solvers import highs as interface
+    from pyomo.environ import SolverFactory
 
+    # Pyomo hangs while it collects HiGHS's many warnings on this model, so it collects none.
+    interface.capture_output = lambda **_: contextlib.nullcontext()
+    # Egret expects these two of a solver, and Pyomo's older ones have them.
+    highs = type(SolverFactory("appsi_highs"))
+    highs.name = "highs"
+    highs.reset = lambda _: None
     # Egret passes no gap or time limit on to HiGHS, so they are given in HiGHS's own words.
     limits = {
         "mip_rel_gap": options.gap,
@@ -72,7 +80,7 @@ def solve_grid(options: argparse.Namespace) -> dict[str, Any]:
     }
     solved, results = solve_unit_commitment(
         ModelData(model_data(options.path)),
-        "highs",
+        "appsi_highs",
         solver_tee=False,
         solver_options=limits,
         return_results=True,
@@ -90,7 +98,7 @@ def main() -> None:
     options = parser.parse_args()
     with contextlib.redirect_stdout(sys.stderr):
         figures = solve_grid(options) if options.path.endswith(".gz") else solve(options)
-    print(json.dumps(figures))
+    print(f"\n{json.dumps(figures)}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from statistics import median
 
 import plot
@@ -128,6 +129,29 @@ def own(records: Records) -> str:
     return table([*header, "`priority`, own", "`priority`, polished"], rows)
 
 
+def gcg(records: Records) -> str:
+    rows = []
+    for case, runs in _grouped(records, "case").items():
+        duals = [run["first_stage"] for run in runs]
+        times = [
+            f"{dual['seconds']:.2f} s" + "†" * bool(run["stopped_by"])
+            for dual, run in zip(duals, runs, strict=True)
+        ]
+        bounds = [f"{dual['lower_bound']:,.2f}" for dual in duals]
+        rows.append([case, *times, f"{duals[0]['seconds'] / duals[1]['seconds']:.1f}", *bounds])
+    return table(["Model", "`bundle`", "GCG", "`bundle` / GCG", "Our bound", "GCG's bound"], rows)
+
+
+def blocks(records: Records) -> str:
+    seconds = [run["first_stage"]["seconds"] / run["iterations"] for run in records]
+    ratios = ["", *(f"{more / fewer:.1f}" for fewer, more in pairwise(seconds))]
+    rows = zip(records, seconds, ratios, strict=True)
+    return table(
+        ["Blocks", "An iteration", "Times the row above"],
+        ([run["case"], f"{1000 * each:,.0f} ms", ratio] for run, each, ratio in rows),
+    )
+
+
 def checks(records: Records) -> str:
     ours = [run for run in records if run["commit"]]
     commits = " and ".join(dict.fromkeys(run["commit"] for run in ours))
@@ -154,6 +178,8 @@ TABLES: dict[str, tuple[Callable[[Records], str], tuple[str, ...]]] = {
     "exact": (by_method, ("exact",)),
     "own": (own, ("own",)),
     "growth": (listed, ("growth",)),
+    "gcg": (gcg, ("beside_gcg", "gcg")),
+    "blocks": (blocks, ("blocks",)),
 }
 
 

@@ -16,6 +16,7 @@ import ucgap
 from ucgap.models.builtin.generated import perturbed
 
 HERE = Path(__file__).parent
+MODELS = HERE.parent / "tests" / "support" / "models.py"
 THE_PAPERS = ("paper-single-node", "paper-lines", "paper-congested", "paper-co2")
 PEER_LIMIT = 180
 
@@ -154,6 +155,40 @@ def growth(given: Given) -> Iterator[Job]:
         yield Job(name, make, "bundle", time_limit=60)
 
 
+def _model(name: str, size: dict[str, int]) -> str:
+    arguments = ", ".join(f"{key}={value}" for key, value in size.items())
+    return f"{MODELS}:{name}({arguments}, seed=21)"
+
+
+def _block_models() -> Iterator[tuple[str, str, str]]:
+    """Each one's name, its source and the rows to relax."""
+    for agents, jobs in ((5, 30), (10, 50), (20, 100)):
+        source = _model("assignment", {"agents": agents, "jobs": jobs})
+        yield f"Assignment, {agents} agents and {jobs} jobs", source, "assign"
+    for items, periods in ((10, 12), (50, 12), (50, 24)):
+        source = _model("lot_sizing", {"items": items, "periods": periods})
+        yield f"Lot sizing, {items} items and {periods} periods", source, "capacity"
+
+
+def gcg(given: Given) -> Iterator[Job]:
+    peer = (given.peers, str(HERE / "gcg_run.py"))
+    for name, source, rows in _block_models():
+        yield Job(name, source, "GCG", options=[f"--relax={rows}"], peer=peer)
+
+
+def beside_gcg(given: Given) -> Iterator[Job]:
+    """The wide gap spares the searches for a solution, and does not end the dual."""
+    for name, source, rows in _block_models():
+        yield Job(name, source, "bundle", gap=0.5, options=[f"--relax={rows}"])
+
+
+def blocks(given: Given) -> Iterator[Job]:
+    options = ["--relax=capacity", "--no-polish", "--max-iterations=10", "--tolerance=0"]
+    for items in (5, 50, 500):
+        source = _model("lot_sizing", {"items": items, "periods": 6})
+        yield Job(str(items), source, "lr", gap=0.5, options=options)
+
+
 SUITES = {
     suite.__name__: suite
     for suite in (
@@ -168,5 +203,8 @@ SUITES = {
         exact,
         own,
         growth,
+        gcg,
+        beside_gcg,
+        blocks,
     )
 }

@@ -72,9 +72,11 @@ def _timed(job: Job, source: str, output: Path) -> Record:
         peak_mib = _peak_mib(process, deadline=began + job.time_limit + _SECONDS_OF_GRACE)
     seconds = time.perf_counter() - began
     text = output.read_text(encoding="utf-8")
+    if job.peer:  # its solver's log may come first
+        text = "".join(line for line in text.splitlines() if line.startswith('{"'))
     if not text and seconds < job.time_limit:
         raise RuntimeError(f"this command printed no result: {' '.join(job.command(source))}")
-    result = json.loads(text[text.index("{") :]) if text else {"stopped_by": "time_limit"}
+    result = json.loads(text) if text else {"stopped_by": "time_limit"}
     if job.keeps_trace and "history" in result:
         start_up = seconds - result["seconds"]
         steps = [step for step in result["history"] if step["gap"]]

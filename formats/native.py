@@ -6,7 +6,8 @@ from pydantic import ValidationError
 
 from ..models.case.case import CASE_FORMAT, Case
 from ..models.common.errors import InputError, shown
-from ..models.runs.result import RESULT_FORMAT, RUN_FORMAT, Result, ResultData
+from ..models.runs.result import RESULT_FORMAT, RUN_FORMAT, Result
+from ..models.runs.split_result import result_with
 
 
 def _without_format(data: dict[str, Any], source: str, expected: str) -> dict[str, Any]:
@@ -35,7 +36,7 @@ def result_from(data: dict[str, Any], source: str) -> Result:
         k: v for k, v in _without_format(data, source, RESULT_FORMAT).items() if v is not None
     }
     try:
-        result = Result(ResultData.model_validate(fields))
+        result = result_with(fields)
         _ = result.scenarios
     except ValidationError as error:
         faults = [f"{source}, {'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import plot
     from .api import (
+        add_injection,
         build_model,
         check,
         compare,
+        decompose,
         dual_value,
         evaluate,
         from_tables,
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from .models.case.case import Case
     from .models.common.errors import CaseWarning, InputError
     from .models.runs.result import Result
+    from .models.split.split import Split
 
     __version__: str
 
@@ -44,9 +47,12 @@ __all__ = [
     "InputError",
     "Result",
     "Rule",
+    "Split",
+    "add_injection",
     "build_model",
     "check",
     "compare",
+    "decompose",
     "dual_value",
     "evaluate",
     "from_tables",
@@ -74,6 +80,7 @@ _HOMES = {
     "InputError": ".models.common.errors",
     "Result": ".models.runs.result",
     "Rule": ".decomposition.dual.rule",
+    "Split": ".models.split.split",
 }
 
 # Hidden from type checkers, which would otherwise take any misspelt name for one of these.

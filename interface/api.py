@@ -18,8 +18,10 @@ from .keywords import Keywords, NamedMultipliers, UnitConstraint
 from .models import builtin
 from .models.case.case import Case
 from .models.checker import Check
+from .models.common.errors import InputError
 from .models.runs.options import Options
 from .models.runs.result import Result
+from .models.split.split import Split
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +30,17 @@ if TYPE_CHECKING:
     from .decomposition.dual.iterate import Iterate
     from .decomposition.dual.rule import Rule
     from .harness.study.study import Study
+    from .harness.tables.choices_of_rows import ChoicesOfRows
     from .harness.tables.claims import Claims
     from .harness.tables.comparison import Comparison
     from .harness.tables.paper import PaperTable
+    from .harness.tables.split_comparison import SplitComparison
+    from .models.runs.split_result import SplitResult
     from .solving.one_unit import UnitResponse
 
 Source = str | os.PathLike[str]
+Methods = Sequence[object] | Mapping[str, object]
+Splits = list[Split] | tuple[Split, ...] | dict[str, Split]
 PypsaNetwork = TypeVar("PypsaNetwork")
 
 
@@ -65,7 +72,55 @@ def load(
 
 
 def _case(case: Case | Source) -> Case:
+    if isinstance(case, Split):
+        raise InputError(f"{case.name}: a split goes to solve, compare, iterate, check or study")
+    if hasattr(case, "component_data_objects"):
+        raise InputError("a Pyomo model is no case; give what ucgap.decompose makes of it")
     return case if isinstance(case, Case) else load(case)
+
+
+def _case_or_split(case: Case | Split | Source) -> Case | Split:
+    return case if isinstance(case, Split) else _case(case)
+
+
+def decompose(model: "ConcreteModel", relax: object, *, one_block: bool = False) -> Split:
+    """Split any linear or mixed-integer Pyomo model into the blocks that some rows tie together.
+
+    `solve`, `compare`, `iterate` and `check` take the split in place of a case. The model is
+    copied, and is left as it is.
+
+    Args:
+        model: One with linear constraints and one linear objective.
+        relax: The rows to relax: whole constraints, single rows, slices, or their names.
+        one_block: Go on even if all the other rows stay together in one block.
+    """
+    from .models.split.decompose import decompose
+
+    return decompose(model, relax, one_block)
+
+
+def add_injection(
+    model: "ConcreteModel",
+    mw: object,
+    *,
+    bus: str | None = None,
+    cost: object = 0,
+    available_mw: object = None,
+) -> None:
+    """Let a plant of your own supply the balance, the reserve and the lines of a case's model.
+
+    Args:
+        model: One that `build_model` made. It is changed.
+        mw: What the plant injects: a Pyomo variable or expression by period, from 1, or a function
+            of the period. It is negative where the plant draws.
+        bus: Where it stands, if the case has more than one.
+        cost: An expression in $, which is added to the objective.
+        available_mw: What it could make, for the reserve, in the shape of `mw`. By default it
+            holds no reserve.
+    """
+    from .harness.outside.injection import add_injection
+
+    add_injection(model, mw, bus, cost, available_mw)
 
 
 def known(case: Case | Source) -> tuple[float, float] | None:
@@ -134,6 +189,8 @@ def save(item: Case | Result | Tabular, path: Source) -> None:
         path: For a case or result: x.json, x.xlsx or a folder of CSV files. For the others: .json,
             .csv, .xlsx, .md, .tex, or .html for a report.
     """
+    if isinstance(item, Split):
+        raise InputError(f"{path}: a split is not saved; decompose its model again")
     if isinstance(item, Tabular):
         item._save(Path(path))
     else:
@@ -145,8 +202,24 @@ def _announce(record: Mapping[str, Any]) -> None:
         print(record["message"], file=sys.stderr)
 
 
+@overload
+def solve(
+    case: Split,
+    method: "str | Rule" = ...,
+    *,
+    progress: Callable[[dict[str, Any]], object] | None = ...,
+    **options: Unpack[Keywords],
+) -> "SplitResult": ...
+@overload
 def solve(
     case: Case | Source,
+    method: "str | Rule" = ...,
+    *,
+    progress: Callable[[dict[str, Any]], object] | None = ...,
+    **options: Unpack[Keywords],
+) -> Result: ...
+def solve(
+    case: Case | Split | Source,
     method: "str | Rule" = "hybrid",
     *,
     progress: Callable[[dict[str, Any]], object] | None = None,
@@ -155,7 +228,7 @@ def solve(
     """Schedule a case. At a time limit or on Ctrl-C it returns the best that it has found.
 
     Args:
-        case: A case, or what `load` takes.
+        case: A case, a split, or what `load` takes.
         method: A name that `ucgap list` gives, or a `Rule` of your own.
         progress: Called with each record of the history as it is made.
         **options: Such as `gap`, `time_limit` and `threads`; see `Keywords`.
@@ -169,18 +242,31 @@ def solve(
     def report(record: dict[str, Any]) -> None:
         (progress if progress and "message" not in record else _announce)(record)
 
-    return solve(_case(case), method, Options.of(options), report)
+    return solve(_case_or_split(case), method, Options.of(options), report)
 
 
+@overload
 def compare(
-    case: Case | Source,
-    methods: Sequence[object] | Mapping[str, object] = ("milp", "alr", "lr"),
+    case: Split, methods: Methods = ..., **options: Unpack[Keywords]
+) -> "SplitComparison": ...
+@overload
+def compare(
+    case: Case | Source, methods: Methods = ..., **options: Unpack[Keywords]
+) -> "Comparison": ...
+@overload
+def compare(
+    case: Splits, methods: Methods = ..., **options: Unpack[Keywords]
+) -> "ChoicesOfRows": ...
+def compare(
+    case: Case | Split | Splits | Source,
+    methods: Methods = ("milp", "alr", "lr"),
     **options: Unpack[Keywords],
-) -> "Comparison":
+) -> Tabular:
     """Solve a case by each method in turn, and show how far apart they are.
 
     Args:
-        case: A case, or what `load` takes.
+        case: A case, a split, or what `load` takes. Several splits of one model, as a list or a
+            dict, compare the choices of rows.
         methods: Each is a name, a `Rule`, a pair of either and its own options, a function of the
             case or of its Pyomo `model`, a result, a table or a file. A dict gives each a label.
         **options: As for `solve`, for all methods.
@@ -188,7 +274,16 @@ def compare(
     from .harness.outside.entries import entries_of
     from .harness.tables.comparison import compare
 
-    return compare(_case(case), entries_of(methods), Options.of(options), lambda _: _announce)
+    asked = entries_of(methods), Options.of(options), lambda _: _announce
+    if isinstance(case, Split):
+        from .harness.tables.split_comparison import compare_on_split
+
+        return compare_on_split(case, *asked)
+    if isinstance(case, list | tuple | dict):
+        from .harness.tables.choices_of_rows import compare_choices
+
+        return compare_choices(case, *asked)
+    return compare(_case(case), *asked)
 
 
 def evaluate(case: Case | Source, schedule: object) -> Result:
@@ -234,14 +329,15 @@ def repair(
     return repair(_case(case), table, options, _announce)
 
 
-def check(case: Case | Source, result: object) -> Check:
+def check(case: Case | Split | Source, result: object) -> Check:
     """Test a schedule against every constraint, cost it exactly, and verify its bound.
 
     Args:
-        case: A case, or what `load` takes.
-        result: A result, its dict or its file; or a table, as for `evaluate`.
+        case: A case, a split, or what `load` takes.
+        result: A result, its dict or its file; or a table, as for `evaluate`. For a split, also a
+            solved model, or values by the variables' names.
     """
-    return verdict_on(_case(case), result).check
+    return verdict_on(_case_or_split(case), result).check
 
 
 def result_from_model(model: "ConcreteModel", method: str = "model") -> Result:
@@ -360,12 +456,12 @@ def build_model(
 
 
 def iterate(
-    case: Case | Source, method: "str | Rule" = "alr", **options: Unpack[Keywords]
+    case: Case | Split | Source, method: "str | Rule" = "alr", **options: Unpack[Keywords]
 ) -> Iterator["Iterate"]:
     """Step through an iteration, one pass at a time.
 
     Args:
-        case: A case, or what `load` takes.
+        case: A case, a split, or what `load` takes.
         method: `published`, our variant `alr`, one of their rivals, or a `Rule` of your own.
         **options: As for `solve`.
 
@@ -375,7 +471,7 @@ def iterate(
     """
     from .solving.multipliers import iterate
 
-    return iterate(_case(case), method, Options.of(options))
+    return iterate(_case_or_split(case), method, Options.of(options))
 
 
 def solve_unit(

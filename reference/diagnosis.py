@@ -19,7 +19,8 @@ from ..models.problem.fleet import FREE
 from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, even_with, size
 from ..models.problem.sides import Side
-from ..models.runs.run import Run, Stopped
+from ..models.runs.base_run import Stopped
+from ..models.runs.run import Run
 from ..models.solvers.highs import MipSolution
 from ..models.solvers.pyomo_program import PyomoProgram
 from ..models.solvers.resource_limits import can_keep_limits

@@ -14,7 +14,8 @@ from ..models.common.arrays import Array, Commitment, Flags
 from ..models.problem.network import Limit
 from ..models.problem.problem import Problem
 from ..models.problem.restriction import ReducedCostFixing, with_fixed_status
-from ..models.runs.run import Infeasible, Run, Stopped
+from ..models.runs.base_run import Infeasible, Stopped
+from ..models.runs.run import Run
 from ..models.solvers.highs import PROVING, SEEKING, MipSolution
 from ..models.solvers.system_program import SystemProgram
 from .other_solvers import OtherSolverProgram

@@ -26,8 +26,6 @@ from ..decomposition.heuristics.rising_penalty import RisingPenalty
 from ..decomposition.heuristics.rounding import RandomRounding, Rounding
 from ..decomposition.local_search.descent import REPAIR_ONLY, Descent
 from ..decomposition.master.column_generation import BoxStep, Goal, master_budget
-from ..decomposition.rules.open_choices import MOST_STEPS
-from ..decomposition.rules.published import Published
 from ..decomposition.stages.base import Repeat, Step, When
 from ..decomposition.stages.branching import Branching, RootCuts, RootRounding
 from ..decomposition.stages.dual import (
@@ -50,10 +48,13 @@ from ..models.problem.problem import Problem
 from ..models.runs.budget import Budget
 from ..models.runs.faults import users_code
 from ..models.runs.options import Options
+from ..models.split.split import Split
+from .rules import iteration_of
 
 # Unit-periods up to which a whole method takes a second or two, so that short cuts do not pay.
 # The 73 units of rts_gmlc over 48 hours are just inside.
 SMALL_FLEET = 4000
+POLISHED_BOUND = 4e-4  # how near the dual optimum: a tenth of the literature's duality gaps
 _TINY_CASE = 24  # unit-periods, for which exact prices take a moment
 _LONG_HORIZON = 96  # periods, past which annealing is the quicker way to a first schedule
 _FEW_DAYS_H = 72  # up to which a horizon is not worth splitting
@@ -199,25 +200,14 @@ class Choices:
     # An iteration, and its polish
 
     def iteration(self, rule: Rule) -> Iteration:
-        options = self.options
-        budget = Budget(steps=options.max_iterations, sweeps=options.max_sweeps or inf)
-        if type(rule) is Published and not options.limits_iterations:
-            longer = replace(budget, steps=max(MOST_STEPS, budget.steps))
-            budget = replace(budget, without_a_schedule=longer)
-        return Iteration(
-            rule,
-            own_step=options.multiplier_rule,
-            tolerance=options.tolerance,
-            budget=budget,
-            is_polished=options.polish,
-        )
+        return iteration_of(rule, self.options)
 
     def is_polished(self, state: State) -> bool:
         return self.options.polish
 
     @property
     def bound(self) -> Bound:
-        tolerance = self.options.dual_tolerance or 4e-4  # a tenth of the literature's duality gaps
+        tolerance = self.options.dual_tolerance or POLISHED_BOUND
         return Bound(Goal(tolerance, master_budget(work=3.5e8)))
 
     def improvement(self, second_start: Heuristic) -> Improvement:
@@ -353,7 +343,7 @@ def choices_for(options: Options, problem: Problem) -> Choices:
     return Choices(options, problem) if is_small else LargeFleetChoices(options, problem)
 
 
-def start_multipliers(options: Options, case: Case) -> Mapping[str, Any]:
+def start_multipliers(options: Options, case: Case | Split) -> Mapping[str, Any]:
     given = options.start_multipliers
     if not callable(given):
         return given or {}

@@ -10,7 +10,7 @@ from ..models.checker import check_schedule
 from ..models.common.display import money
 from ..models.problem.problem import Problem
 from ..models.runs.account import Account
-from ..models.runs.run import Infeasible, Stopped
+from ..models.runs.base_run import Infeasible, Stopped
 from .choices import Choices
 from .method import Recipe, run_method
 

@@ -8,7 +8,7 @@ from ..decomposition.stages.base import Step
 from ..decomposition.stages.polish import Fallback
 from ..decomposition.stages.state import Setup, State
 from ..models.runs.account import Account
-from ..models.runs.run import Stopped
+from ..models.runs.base_run import Stopped
 from .choices import Choices
 from .write_up import explain_open_gap, write_up
 

@@ -11,10 +11,11 @@ from ..decomposition.relaxation.lagrangian import Relaxation
 from ..decomposition.stages.base import Stage
 from ..decomposition.stages.polish import Fallback, Repair
 from ..decomposition.stages.priority_list import PriorityList
-from ..decomposition.stages.state import Report, State
+from ..decomposition.stages.shared_state import Report
+from ..decomposition.stages.state import State
 from ..decomposition.subproblem.reduced_costs import reduced_costs
 from ..models.problem.restriction import Decisions, ReducedCostFixing
-from ..models.runs.run import Stopped
+from ..models.runs.base_run import Stopped
 
 if TYPE_CHECKING:
     from ..reference.milp import Milp

@@ -8,24 +8,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..decomposition.dispatch.array_dispatch import ArrayDispatch
-from ..decomposition.dual.function import DualFunction
+from ..decomposition.dual.case_dual import CaseDual
 from ..decomposition.dual.iterate import Iterate
 from ..decomposition.dual.iteration import Pass
 from ..decomposition.dual.proof import proof_at
 from ..decomposition.dual.rule import Rule
 from ..decomposition.dual.uplift import lost_opportunity
-from ..decomposition.master.column_generation import ColumnGeneration, Goal
+from ..decomposition.master.case_generation import CaseGeneration
+from ..decomposition.master.column_generation import Goal
 from ..decomposition.master.exact_dual import ExactDual, exact_dual, why_not_exact
 from ..decomposition.stages.state import State
 from ..models.case.case import Case
 from ..models.common.errors import CaseWarning, InputError, Refused
 from ..models.problem.problem import Problem
+from ..models.runs.base_run import Infeasible, Stopped
 from ..models.runs.checking import check_costs
 from ..models.runs.options import Options
 from ..models.runs.result import Result
-from ..models.runs.run import Infeasible, Run, Stopped
+from ..models.runs.run import Run
 from ..models.runs.schedule_reading import schedule_of
 from ..models.solvers.highs import SolverError, scheduler_released
+from ..models.split.split import Split
 from .choices import Choices, choices_for
 from .methods import resolved
 from .rules import RULES, rule_of
@@ -46,7 +49,7 @@ def _taken_apart(case: Case, options: Options) -> tuple[Choices, State]:
 
 
 def iterate(
-    case: Case, method: str | Rule, options: Options, dispatches: bool = True
+    case: Case | Split, method: str | Rule, options: Options, dispatches: bool = True
 ) -> Iterator[Iterate]:
     """Without `dispatches`, Step 3 looks at the violations alone."""
     if (rule := rule_of(resolved(method), options)) is None:
@@ -56,6 +59,10 @@ def iterate(
             "option start_from: an iteration starts from multipliers, and not from a schedule; "
             "give start_multipliers here, or start_from to solve"
         )
+    if isinstance(case, Split):
+        from .splits.solve import passes_on
+
+        return _released(passes_on(case, rule, options))
     chosen, state = _taken_apart(case, options)
     return _released(chosen.iteration(rule).passes(state, dispatches))
 
@@ -65,7 +72,7 @@ def _released(passes: Iterator[Pass]) -> Iterator[Iterate]:
         yield latest.state
 
 
-def _dual_at(case: Case, multipliers: Mapping[str, Any]) -> DualFunction:
+def _dual_at(case: Case, multipliers: Mapping[str, Any]) -> CaseDual:
     _, state = _taken_apart(
         case, Options.of({"start_multipliers": {"balance": 0.0, **multipliers}})
     )
@@ -88,7 +95,7 @@ def proof_of(case: Case, multipliers: Mapping[str, Any]) -> dict[str, Any]:
 def dual_optimum(case: Case, options: Options) -> tuple[float, float] | None:
     """The least and the most that the plain dual's optimum can be, if it can be solved."""
     run = Run(case, time_limit=options.time_limit, threads=options.threads)
-    solved: list[ColumnGeneration] = []
+    solved: list[CaseGeneration] = []
     with contextlib.suppress(Refused, Infeasible, Stopped, SolverError):
         chosen = choices_for(options, problem_of(case, options))
         plain = State(chosen.problem, run, chosen.setup).plain

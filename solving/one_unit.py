@@ -13,7 +13,8 @@ from ..models.case.components import Unit
 from ..models.common.errors import InputError, suggestion
 from ..models.common.frames import by_period
 from ..models.problem.problem import Problem
-from ..models.runs.run import Infeasible, Run
+from ..models.runs.base_run import Infeasible
+from ..models.runs.run import Run
 
 if TYPE_CHECKING:
     import pandas as pd

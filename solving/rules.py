@@ -1,4 +1,4 @@
-"""The rule of each iterative method, as the options set it."""
+"""The rule and the iteration of each iterative method, as the options set them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,9 +8,12 @@ from ..decomposition.dual.rule import Rule
 from ..decomposition.rules.admm import Admm
 from ..decomposition.rules.departures import OURS, Augmented, Departures
 from ..decomposition.rules.level import Level
+from ..decomposition.rules.open_choices import MOST_STEPS
 from ..decomposition.rules.published import Published
 from ..decomposition.rules.subgradient import Classical, Polyak, Volume
 from ..decomposition.rules.surrogate import Surrogate
+from ..decomposition.stages.iteration import Iteration
+from ..models.runs.budget import Budget
 from ..models.runs.options import Options
 
 
@@ -50,3 +53,17 @@ def rule_of(method: str | Rule, options: Options) -> Rule | None:
     if isinstance(method, Rule):
         return method
     return RULES[method](options) if method in RULES else None
+
+
+def iteration_of(rule: Rule, options: Options) -> Iteration:
+    budget = Budget(steps=options.max_iterations, sweeps=options.max_sweeps or inf)
+    if type(rule) is Published and not options.limits_iterations:
+        longer = replace(budget, steps=max(MOST_STEPS, budget.steps))
+        budget = replace(budget, without_a_schedule=longer)
+    return Iteration(
+        rule,
+        own_step=options.multiplier_rule,
+        tolerance=options.tolerance,
+        budget=budget,
+        is_polished=options.polish,
+    )

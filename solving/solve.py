@@ -12,14 +12,16 @@ from ..models.common.garbage_collection import garbage_collection_paused
 from ..models.problem.problem import Problem
 from ..models.problem.quick_infeasibility import Finding, quick_findings
 from ..models.runs.account import Account
-from ..models.runs.faults import is_users
+from ..models.runs.base_run import Infeasible, Record, Stopped
 from ..models.runs.options import ANY_RULE, Options
 from ..models.runs.result import Result
 from ..models.runs.result_conversion import result_of
-from ..models.runs.run import Infeasible, Record, Run, Stopped
-from ..models.solvers.highs import SolverError, scheduler_released
+from ..models.runs.run import Run
+from ..models.solvers.highs import scheduler_released
 from ..models.solvers.resource_limits import eased_if_needed
+from ..models.split.split import Split
 from .choices import Choices, choices_for
+from .ending import note_unused_options, note_what_stopped_it, outlasting_any_end
 from .given.start import GivenSchedule, Start, read_start
 from .mean_plan import cost_planning_for_the_mean
 from .method import Recipe, run_method
@@ -56,7 +58,7 @@ def problem_of(
 
 
 def solve(
-    case: Case,
+    case: Case | Split,
     method: str | Rule,
     options: Options,
     progress: Progress | None = None,
@@ -64,6 +66,10 @@ def solve(
 ) -> Result:
     """Outside the main thread, Ctrl-C reaches it through the run that it is `within`."""
     method = resolved(method)
+    if isinstance(case, Split):
+        from .splits.solve import solve_split
+
+        return solve_split(case, method, options, progress)
     kind = method if isinstance(method, str) else ANY_RULE
     recipe = recipe_of(method, options)
     return solve_by(recipe, case, name_of(method), kind, options, progress, within)
@@ -87,10 +93,7 @@ def solve_by(
     refuse_what_needs_windows(case, method, options)
     run = Run(case, options.gap, options.time_limit, options.threads, progress, within)
     account = Account(run)
-    if unused:
-        run.notes.append(
-            f"{method} has no use for these options, and ignored them: {', '.join(unused)}."
-        )
+    note_unused_options(run, method, unused)
     if options.unit_constraints:
         run.notes.append(
             "The unit_constraints are outside the case, so neither the checker nor the verifier "
@@ -100,36 +103,15 @@ def solve_by(
     if options.start_from is not None:
         label = "schedule" if method == REPAIR else "option start_from"
         start = read_start(case, options.start_from, label)
-    stopped_by = None
     with run.catching_interrupts(), scheduler_released():
-        try:
+        with outlasting_any_end(account):
             chosen = choices_for(options, problem_of(case, options, run.check_clock))
             if start:
                 chosen = replace(chosen, given=(GivenSchedule(start),))
             _solve_or_diagnose(recipe, chosen, method, account)
-        except (Stopped, KeyboardInterrupt) as stop:
-            run.interrupted |= isinstance(stop, KeyboardInterrupt)
-            run.was_stopped = True
-        except SolverError as error:
-            run.notes.append(f"The run ended early, in the stage '{run.present_stage}': {error}.")
-            stopped_by = "solver_error"
-        except Exception as error:
-            if isinstance(error, InputError) or is_users(error):
-                raise
-            account.record_fault(error, run.present_stage)
         if start and not options.unit_constraints:
             _keep_if_cheaper(start, run)
-        if run.interrupted or (within and within.interrupted and run.was_stopped):
-            stopped_by = "interrupt"
-            run.notes.append("The run was interrupted; this is the best it had found.")
-        elif run.was_stopped:
-            stopped_by = "time_limit"
-            limit = (
-                f"time limit of {options.time_limit:g} s"
-                if options.time_limit
-                else "solver's limit"
-            )
-            run.notes.append(f"The run stopped at its {limit}.")
+        stopped_by = note_what_stopped_it(account, options, within)
         with garbage_collection_paused():  # a large model takes seconds to go through
             return result_of(account, method, options.to_record(kind), stopped_by)
 

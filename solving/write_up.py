@@ -1,8 +1,9 @@
 """The one place where the stages' reports become a result's `details`, notes and prices."""
 
 from collections.abc import Sequence
+from math import inf
 
-from ..decomposition.dual.function import DualFunction
+from ..decomposition.dual.case_dual import CaseDual
 from ..decomposition.master.exact_dual import why_not_exact
 from ..decomposition.stages.base import Step
 from ..decomposition.stages.branching import TreeReport
@@ -18,11 +19,12 @@ from ..decomposition.stages.iteration import IterationReport, PapersChoices
 from ..decomposition.stages.polish import FallbackReport, ImprovementReport, Origin, RepairReport
 from ..decomposition.stages.priority_list import PriorityReport
 from ..decomposition.stages.search import SearchReport
-from ..decomposition.stages.state import Report, State
+from ..decomposition.stages.shared_state import Report
+from ..decomposition.stages.state import State
 from ..decomposition.stages.sub_mip import SubMipReport
 from ..models.common.display import counted, money, percent
 from ..models.runs.account import Account
-from ..models.runs.run import finite
+from ..models.runs.base_run import BaseRun, finite
 from .given.start import GivenReport
 from .milp_stages import MilpReport, RestrictedMilp
 
@@ -39,7 +41,7 @@ def write_up(state: State, steps: Sequence[Step], account: Account) -> None:
         record_multipliers(state.dual, account)
 
 
-def record_multipliers(dual: DualFunction, account: Account) -> None:
+def record_multipliers(dual: CaseDual, account: Account) -> None:
     account.multipliers = dual.relaxation.named(dual.best.multipliers)
     account.details["dual_value"] = dual.best.value
 
@@ -60,7 +62,7 @@ def _write(report: Report, state: State, account: Account) -> None:
                 notes.append("It has no own cost: the dispatch cannot serve the list's commitment.")
         case BoundReport():
             notes.append(f"Polishing: cutting planes raised the bound by {money(report.gain)}.")
-            _dual(report.figures, account)
+            write_dual(report.figures, account)
         case RepairReport(origin):
             _origin(origin, account)
             notes.append(
@@ -103,36 +105,43 @@ def _write(report: Report, state: State, account: Account) -> None:
 
 
 def _iteration(report: IterationReport, account: Account) -> None:
-    details = account.details
     notes = account.run.notes
-    account.iterations = report.steps
-    details["converged"] = report.converged
-    details["own_step"] = report.own_step
-    details["bound_after_iteration"] = report.own_bound
     _own_cost(report.own_cost, account)
     if start := report.warm_start:
         notes.append(
             f"Step 1 took {counted(start.steps, 'adaptive step')} from the priority list's prices, "
             f"which alone prove {money(start.bound)}."
         )
+    write_course_of_iteration(report, account)
+    if report.own_cost is None:
+        notes.append("It has no own cost: the dispatch can serve none of its commitments.")
+    else:
+        notes.append(f"Its own schedule is that of step {report.own_step or 1}.")
+    if report.papers_choices:
+        _papers_choices(report.papers_choices, account)
+
+
+def write_course_of_iteration(report: IterationReport, account: Account[BaseRun]) -> None:
+    details = account.details
+    notes = account.run.notes
+    account.iterations = report.steps
+    details["converged"] = report.converged
+    details["own_step"] = report.own_step
+    if report.own_bound > -inf:
+        details["bound_after_iteration"] = report.own_bound
     if report.was_cut_short:
         notes.append("The iteration was cut short to leave time for a schedule.")
     ending = "converged" if report.converged else "did not converge"
     notes.append(f"The iteration {ending} in {counted(report.steps, 'step')}.")
     if (sweeps := report.sweeps_at_its_limit) is not None:
         notes.append(f"It ended at max_sweeps, after {counted(round(sweeps), 'sweep')}.")
-    if report.own_cost is None:
-        notes.append("It has no own cost: the dispatch can serve none of its commitments.")
-    else:
-        notes.append(f"Its own schedule is that of step {report.own_step or 1}.")
     if report.penalties:
         details["first_penalty"], details["last_penalty"] = report.penalties
     if report.papers_choices:
-        _papers_choices(report.papers_choices, account)
+        details["epsilon"] = report.papers_choices.epsilon
 
 
 def _papers_choices(choices: PapersChoices, account: Account) -> None:
-    account.details["epsilon"] = choices.epsilon
     solver = "as a Pyomo model" if choices.subproblems_in_pyomo else "by the dynamic program"
     lp = "the paper's LP, in Pyomo" if choices.dispatch_in_pyomo else "its fast form, in arrays"
     account.run.notes.append(
@@ -162,7 +171,7 @@ def _origin(origin: Origin, account: Account) -> None:
     details["cost_after_improvement"] = origin.cost
 
 
-def _dual(figures: DualFigures, account: Account) -> None:
+def write_dual(figures: DualFigures, account: Account[BaseRun]) -> None:
     details = account.details
     details["dual_steps"] = figures.steps
     details["dual_solved"] = figures.is_solved
@@ -206,7 +215,7 @@ def _sum_up_the_decomposition(state: State, account: Account) -> None:
         _tree(trees[-1], account)
     if cuts := state.reports_of(CutsReport):
         _cuts(cuts, account)
-    _dual(dual, account)
+    write_dual(dual, account)
     _prices(dual, state, account)
     _schedules(account)
 

@@ -52,6 +52,8 @@ class _Outputs(NamedTuple):
 
 
 class NodeMaster(Master):
+    relaxation: Relaxation
+
     def __init__(
         self,
         relaxation: Relaxation,

@@ -5,7 +5,8 @@ import numpy as np
 from ...models.common.tolerances import LEAST_GAP, LP_DOLLARS
 from ...models.runs.budget import Effort
 from ...models.solvers.highs import LpSolution
-from ..dual.function import DualPoint, dual_point
+from ..dual.case_dual import CasePoint
+from ..dual.function import dual_point
 from ..master.pricing import Box, Priced
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
@@ -33,10 +34,10 @@ class NodePricer:
         self._radius = radius
         self._cutoff = cutoff
         self._slack = slack
-        self._best: DualPoint | None = None
+        self._best: CasePoint | None = None
 
     @property
-    def best(self) -> DualPoint:
+    def best(self) -> CasePoint:
         """The multipliers that have given the node its highest bound."""
         assert self._best is not None, "a step comes first"
         return self._best
@@ -47,7 +48,7 @@ class NodePricer:
 
     def respond(self, multipliers: Multipliers) -> Responses:
         multipliers = self._master.without_idle_branches(multipliers)
-        point = dual_point(self._relaxation, self._subproblems, multipliers)
+        point: CasePoint = dual_point(self._relaxation, self._subproblems, multipliers)
         if self._best is None or point.bound > self._best.bound:
             self._best = point
         return point.responses

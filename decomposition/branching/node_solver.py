@@ -13,7 +13,7 @@ from ...models.problem.identical import counted_together
 from ...models.problem.restriction import Cut, Decisions
 from ...models.runs.budget import Budget, Effort
 from ...models.solvers.highs import LpSolution
-from ..dual.function import DualFunction, DualPoint
+from ..dual.case_dual import CaseDual, CasePoint
 from ..dual.proof import proof_at
 from ..master.pricing import Box, generate_columns
 from ..master.separation import add_cuts, idle_cuts
@@ -44,11 +44,11 @@ class NodePricing:
 class Solved(NamedTuple):
     solution: LpSolution
     activity: Activity
-    best: DualPoint
+    best: CasePoint
 
 
 class NodeSolver:
-    def __init__(self, dual: DualFunction, cuts: list[Cut], settings: NodePricing) -> None:
+    def __init__(self, dual: CaseDual, cuts: list[Cut], settings: NodePricing) -> None:
         self._run = dual.run
         self._problem = dual.problem
         self._settings = settings
@@ -139,7 +139,7 @@ class NodeSolver:
             return self._centre
         return node.centre.restricted_to(self.relaxation)
 
-    def _as_text(self, point: DualPoint) -> str:
+    def _as_text(self, point: CasePoint) -> str:
         multipliers = proof_at(self.relaxation, point.multipliers, digits=9)["multipliers"]
         multipliers.pop(KIND, None)
         branches = self.master.branch_multipliers(point.multipliers)

@@ -15,10 +15,10 @@ from ...models.common.tolerances import LEAST_GAP
 from ...models.cuts.rounds import add_cuts_in_rounds
 from ...models.problem.identical import commitment_of
 from ...models.problem.restriction import Cut
+from ...models.runs.base_run import Infeasible
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import Infeasible
 from ..dispatch.base import Dispatch
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..master.rounding import quantiles, rounded
 from .counts import Count
 from .node import Node, proof_of
@@ -43,7 +43,7 @@ class TreeSettings:
 class Tree:
     def __init__(
         self,
-        dual: DualFunction,
+        dual: CaseDual,
         cuts: list[Cut],
         dispatch: Dispatch,
         settings: TreeSettings,

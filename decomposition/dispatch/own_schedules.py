@@ -7,12 +7,12 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.common.tolerances import FEASIBLE_MW
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from .base import Dispatch, Dispatched
 
 
 class OwnSchedules:
-    def __init__(self, dual: DualFunction, dispatch: Dispatch, screens: bool = False) -> None:
+    def __init__(self, dual: CaseDual, dispatch: Dispatch, screens: bool = False) -> None:
         """It `screens` by prices where the LP is large."""
         self._dual = dual
         self._dispatch = dispatch

@@ -6,13 +6,12 @@ as in delta-bar-delta (Jacobs, 1988), so that one price can travel far while the
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...models.runs.budget import Budget, Effort
 from ..relaxation.by_row import ByRow
-from ..relaxation.responses import Responses
-from .following import with_energy_following
 from .function import DualFunction
 
 
@@ -27,18 +26,17 @@ class AdaptiveSteps:
     memory_of_mean: float = 0.7
     memory_of_size: float = 0.8
 
-    def take(self, dual: DualFunction, **labels: str) -> list[Responses]:
+    def take(self, dual: DualFunction, **labels: str) -> list[Any]:
         """Returns the last three responses, which lie on both sides of the optimum."""
         relaxation = dual.relaxation
         point = dual.best
         effort = Effort(self.budget, dual.run)
         window = self.budget.patience or 1
-        first = self.first_step * relaxation.price_scale
         last_step = last_mean = last_square = ByRow.nothing()
         keep = self.memory_of_mean
         responses = [point.responses]
         values = list[float]()
-        usual = np.zeros(relaxation.layout.size)
+        usual = np.zeros(relaxation.activity_size)
         while not effort.is_spent:
             number = effort.steps + 1
             continuous = relaxation.best_continuous(point.multipliers)
@@ -47,7 +45,9 @@ class AdaptiveSteps:
             usual = keep * usual + (1 - keep) * activity
             if number > window and number % window == 0:
                 relaxation.add_violated_rows(usual / (1 - keep**number))
-            step = last_step.on(relaxation, for_new_rows=first)
+            step = last_step.on(
+                relaxation, for_new_rows=self.first_step * relaxation.typical_prices()
+            )
             mean = last_mean.on(relaxation)
             square = last_square.on(relaxation)
             slope = relaxation.useful(relaxation.violation(activity), point.multipliers)
@@ -65,7 +65,7 @@ class AdaptiveSteps:
             last_square = relaxation.by_row(square)
             before = point.multipliers.on(relaxation)
             moved = before + step * ahead / size
-            moved = with_energy_following(relaxation, before, moved, point.responses)
+            moved = dual.with_others_following(before, moved, point.responses)
             point = dual(relaxation.projected(moved))
             responses = [*responses[-2:], point.responses]
             values.append(point.value)

@@ -1,35 +1,62 @@
 """The plain dual function: no penalty, no proximal term, and so always a valid lower bound."""
 
-import copy
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
+from math import inf
+from typing import TYPE_CHECKING, Any, Generic, Protocol
 
 import numpy as np
+from typing_extensions import TypeVar
 
-from ...models.common.arrays import ByUnit
-from ...models.problem.problem import Problem
-from ...models.runs.run import Infeasible, Run
+from ...models.common.arrays import Array, ByUnit, Indices, RowValues
+from ...models.runs.base_run import BaseRun
 from ..relaxation.by_row import Multipliers
-from ..relaxation.lagrangian import Relaxation
-from ..relaxation.responses import Responses, Signal
-from ..subproblem.subproblems import Subproblems
-from .proof import proof_at
+from ..relaxation.responses import Terms
+from ..relaxation.rows import RelaxedRows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SomeSignal = TypeVar("SomeSignal", default=Any)
+SomeResponses = TypeVar("SomeResponses", default=Any)
+
+
+class Blocks(Protocol):
+    """The subproblems. Responses have the decisions `on`, the `output`, and a `cost` by block."""
+
+    def solve(self, signal: Any, terms: Terms | None = None) -> tuple[ByUnit, Any]:
+        """Each block's least priced cost, and the responses."""
+
+    def revise(self, responses: Any, signal: Any, terms: Terms | None, units: Indices) -> Any:
+        """`responses`, after these blocks alone have answered."""
+
+
+class View(Protocol):
+    """The blocks as a user's rule sees them."""
+
+    def commitment(self, responses: Any) -> "pd.DataFrame": ...
+
+    def output(self, responses: Any) -> "pd.DataFrame": ...
+
+    def subproblem(self, responses: Any, name: str) -> Any: ...
+
+    def own_terms(self, linear: Any, quadratic: Any, place: str) -> Terms:
+        """From what `Rule.subproblem_terms` returned."""
 
 
 @dataclass(frozen=True)
-class DualPoint:
+class DualPoint(Generic[SomeSignal, SomeResponses]):
     multipliers: Multipliers
-    signal: Signal
+    signal: SomeSignal
     value: float
     unit_values: ByUnit
-    responses: Responses
+    responses: SomeResponses
     # The value, less what it owes to huge multipliers on rows that are missed only by a hair.
+    # It is −∞ where a block of a user's model is unbounded; the value is then only a guide.
     bound: float
 
 
-def dual_point(
-    relaxation: Relaxation, subproblems: Subproblems, multipliers: Multipliers
-) -> DualPoint:
+def dual_point(relaxation: RelaxedRows, subproblems: Blocks, multipliers: Multipliers) -> DualPoint:
     signal = relaxation.signal(multipliers)
     unit_values, responses = subproblems.solve(signal)
     value = float(unit_values.sum()) + relaxation.system_share(multipliers)
@@ -37,66 +64,36 @@ def dual_point(
     return DualPoint(multipliers, signal, value, unit_values, responses, value - owed)
 
 
-class DualFunction:
+class DualFunction(ABC, Generic[SomeSignal, SomeResponses]):
     """Each evaluation raises the run's bound if it can, and `best` keeps the highest."""
 
+    view: View
+
     def __init__(
-        self,
-        relaxation: Relaxation,
-        subproblems: Subproblems,
-        run: Run,
-        start: Multipliers,
-        proves: bool = True,
+        self, relaxation: RelaxedRows, subproblems: Blocks, run: BaseRun, start: Multipliers
     ) -> None:
-        """`proves` is False where the prices only guide a search, and no bound is claimed."""
         self.relaxation = relaxation
         self.subproblems = subproblems
         self.run = run
-        self.problem = relaxation.problem
         self.start = start
-        self.proves = proves
-        self.highest_cost = _highest_cost(relaxation)
         self.best = self._last = self._evaluate(start)
 
-    def __call__(self, multipliers: Multipliers) -> DualPoint:
+    def __call__(self, multipliers: Multipliers) -> DualPoint[SomeSignal, SomeResponses]:
         last = self._last.multipliers.on(self.relaxation)
         if not np.array_equal(last, multipliers.on(self.relaxation)):
             self._last = self._evaluate(multipliers)
-            self.best = max(self.best, self._last, key=lambda point: point.value)
+            self.best = max(self.best, self._last, key=lambda at: (at.bound > -inf, at.value))
         return self._last
 
-    def beside(self, run: Run, subproblems: Subproblems) -> "DualFunction":
-        """A copy to read in another thread, which needs subproblems and a run of its own."""
-        twin = copy.copy(self)
-        twin.run = run
-        twin.subproblems = subproblems
-        return twin
+    @abstractmethod
+    def _evaluate(self, multipliers: Multipliers) -> DualPoint[SomeSignal, SomeResponses]:
+        """The `dual_point`, whose bound is handed to the run."""
 
-    def _evaluate(self, multipliers: Multipliers) -> DualPoint:
-        point = dual_point(self.relaxation, self.subproblems, multipliers)
-        if point.bound > self.highest_cost:
-            raise Infeasible("The lower bound passed the cost of the dearest conceivable schedule.")
-        if self.proves:
-            proof = partial(proof_at, self.relaxation, multipliers)
-            self.run.raise_bound(
-                point.bound, proof, "highs" if self.subproblems.uses_solver else None
-            )
-        return point
+    def with_others_following(
+        self, before: RowValues, after: RowValues, responses: SomeResponses
+    ) -> RowValues:
+        """`after` a step, with any multipliers moved that can only travel together."""
+        return after
 
-
-def _highest_cost(relaxation: Relaxation) -> float:
-    """More than any schedule can cost."""
-    problem: Problem = relaxation.problem
-    fleet = problem.fleet
-    continuous = relaxation.continuous
-    units = np.arange(len(problem.fleet))
-    running = np.maximum(
-        np.abs(fleet.base[:, 0]), np.abs(fleet.amounts(units, fleet.limits["span"])[0])
-    )
-    starting = np.abs(np.hstack([fleet.restart_cost, fleet.first_start_cost])).max(axis=1)
-    starting *= fleet.by_period["startup_factor"].max(axis=1)
-    running *= fleet.by_period["cost_factor"].max(axis=1)
-    running += np.abs(fleet.by_period["energy_cost"]).max(axis=1) * fleet.capacity
-    per_period = (running + starting + np.abs(fleet.limits["shutdown_cost"])).sum()
-    other = (np.abs(continuous.cost) * np.maximum(-continuous.lower, continuous.upper)).sum()
-    return float(2 * (per_period * problem.periods + other) + 1)
+    def best_prices(self) -> Array:
+        return self.best.multipliers.on(self.relaxation)

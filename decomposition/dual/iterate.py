@@ -6,11 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.common.arrays import Array, RowValues
-from ...models.common.errors import InputError, suggestion
-from ...models.common.frames import by_period
+from ...models.common.arrays import RowValues
 from ..relaxation.by_row import ByRow, Multipliers
-from ..relaxation.responses import Responses
 from .function import DualFunction
 
 if TYPE_CHECKING:
@@ -22,7 +19,8 @@ class Iterate:
 
     Violations are in MW, positive where a constraint falls short, and a cap is scaled to MW too.
     Multipliers are in $ for one MW over one period. For our own rules, and on a grid too large to
-    list every row, line limits join as they are first broken, and the arrays grow.
+    list every row, line limits join as they are first broken, and the arrays grow. On a split, each
+    row is in the model's own units, and one with an upper limit is turned round into ≥.
 
     Attributes:
         number: The pass, from 1.
@@ -36,7 +34,7 @@ class Iterate:
         dual: DualFunction,
         number: int,
         multipliers: Multipliers,
-        responses: Responses,
+        responses: Any,
         violation: ByRow,
         converged: bool,
     ) -> None:
@@ -83,13 +81,19 @@ class Iterate:
 
     @property
     def commitment(self) -> "pd.DataFrame":
-        """0 or 1, with a row for each period and a column for each unit."""
-        return self._by_unit(self._responses.on.astype(int))
+        """0 or 1, with a row for each period and a column for each unit.
+
+        On a split it has a row for each integer variable, with its `block` and its `value`.
+        """
+        return self._dual.view.commitment(self._responses)
 
     @property
     def output_mw(self) -> "pd.DataFrame":
-        """What each unit chose to make, in the same shape."""
-        return self._by_unit(self._responses.output)
+        """What each unit chose to make, in the same shape.
+
+        On a split it is each block's part of each relaxed row, with a column for each block.
+        """
+        return self._dual.view.output(self._responses)
 
     def subproblem(self, unit: str) -> Any:
         """The Pyomo model that `unit` answered in this pass: eq. 12, with its multipliers.
@@ -101,21 +105,7 @@ class Iterate:
         Args:
             unit: The unit's name.
         """
-        from ..subproblem.pyomo_objective import set_parameters, subproblem_model
-
-        problem = self._relaxation.problem
-        names = [own.name for own in problem.case.units]
-        if unit not in names:
-            hint = suggestion(str(unit), names)
-            raise InputError(f"{problem.case.name}: there is no unit '{unit}'{hint}")
-        index = names.index(unit)
-        model = subproblem_model(problem, index)
-        set_parameters(model, problem, index, *self._responses.asked[index])
-        return model
-
-    def _by_unit(self, values: Array) -> "pd.DataFrame":
-        names = [unit.name for unit in self._relaxation.problem.case.units]
-        return by_period(dict(zip(names, values, strict=True)))
+        return self._dual.view.subproblem(self._responses, unit)
 
     def __repr__(self) -> str:
         return f"<Iterate {self.number}: worst violation {self.worst_violation:.2%}>"

@@ -32,7 +32,6 @@ def iterations(
 ) -> Iterator[Pass]:
     """Each pass's commitment is handed to `consider`, which may keep it as a schedule."""
     relaxation = dual.relaxation
-    highest = _MOST_TYPICAL_PRICES * relaxation.price_scale
 
     # Step 1: give every multiplier its first value.
     multipliers = start
@@ -61,5 +60,6 @@ def iterations(
 
         # Step 4: move each multiplier along its violation, and keep the signs valid.
         stepped = np.asarray_chkfinite(rule.step(state))
+        highest = _MOST_TYPICAL_PRICES * relaxation.typical_prices()
         multipliers = relaxation.projected(stepped.clip(-highest, highest))
         terms = rule.subproblem_terms(state)

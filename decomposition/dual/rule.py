@@ -1,12 +1,13 @@
 """What a method adds to the iteration: how the units are asked, and how the multipliers move."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ...models.common.arrays import Amounts
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses, Terms
+from ..relaxation.responses import Terms
 from .function import DualFunction
 from .iterate import Iterate
 
@@ -45,7 +46,8 @@ class Rule(ABC):
         Returns:
             The factor on P in $/MWh, and the factor on P² in $/MW²h, which is not negative. Each
             is a number, or a table with a row for each period and a column for each unit. None,
-            the default, leaves the subproblems plain.
+            the default, leaves the subproblems plain. On a split, P is a block's part of a relaxed
+            row, and a table has the shape of `state.output_mw`.
         """
         return None
 
@@ -69,7 +71,7 @@ class PreparedRule(Rule):
     def subproblem_terms(self, state: Iterate) -> Terms | None:
         return None
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
         """Step 2: the units' responses, and the amounts of all other supply."""
         if terms is None:
             responses = self._dual(multipliers).responses

@@ -8,11 +8,11 @@ from ...models.problem.problem import Problem
 from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import Responses
-from .function import DualFunction
+from .case_dual import CaseDual
 
 
 def lost_opportunity(
-    dual: DualFunction, schedule: Schedule, multipliers: Multipliers
+    dual: CaseDual, schedule: Schedule, multipliers: Multipliers
 ) -> list[tuple[str, float]]:
     """By unit, by resource with a state, for all other supply, and for slack on priced constraints.
 

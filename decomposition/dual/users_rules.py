@@ -1,16 +1,16 @@
 """A user's rule or step, with what it returns checked before the iteration uses it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.common.arrays import Amounts, Array, RowValues
+from ...models.common.arrays import Amounts, RowValues
 from ...models.common.errors import InputError
-from ...models.problem.problem import Problem
 from ...models.runs.faults import users_code
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import OwnTerms, Responses, Terms
+from ..relaxation.responses import Terms
 from .function import DualFunction
 from .iterate import Iterate
 from .rule import PreparedRule, Rule
@@ -43,15 +43,7 @@ class _UsersRule(PreparedRule):
         place = f"{type(self._rule).__name__}.subproblem_terms"
         if not isinstance(given, tuple | list) or len(given) != 2:
             raise InputError(f"{place}: must return a pair, the linear term and the quadratic one")
-        problem = self._dual.problem
-        linear = _by_unit(given[0], problem, f"{place}, the linear term")
-        quadratic = _by_unit(given[1], problem, f"{place}, the quadratic term")
-        if (quadratic < 0).any():
-            raise InputError(
-                f"{place}, the quadratic term: must not be negative, since a subproblem has to "
-                "be convex in the output"
-            )
-        return OwnTerms(linear=problem.hours * linear, quadratic=problem.hours * quadratic)
+        return self._dual.view.own_terms(given[0], given[1], place)
 
 
 class _WithStep(PreparedRule):
@@ -71,7 +63,7 @@ class _WithStep(PreparedRule):
     def subproblem_terms(self, state: Iterate) -> Terms | None:
         return self._rule.subproblem_terms(state)
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
         return self._rule.respond(multipliers, terms)
 
     def step(self, state: Iterate) -> RowValues:
@@ -87,30 +79,3 @@ def _checked_step(step: Step, state: Iterate) -> RowValues:
     if len(multipliers) > count:
         raise InputError(f"a multiplier rule must return {count} numbers, and no more")
     return multipliers
-
-
-def _by_unit(given: ArrayLike, problem: Problem, place: str) -> Array:
-    """A number, or a table by period and unit, as an array by unit and period."""
-    names = [unit.name for unit in problem.case.units]
-    expected = (
-        f"{place}: must be a finite number, or a table of them with {problem.periods} rows, one "
-        f"for each period, and {len(names)} columns, one for each unit"
-    )
-    # A DataFrame that is headed by the units' names may have them in any order.
-    headings = list(getattr(given, "columns", ()))
-    try:
-        table = np.asarray(given, float)
-    except (TypeError, ValueError):
-        raise InputError(expected) from None
-    if any(heading in names for heading in headings):
-        if missing := [name for name in names if name not in headings]:
-            raise InputError(f"{place}: has no column for the unit '{missing[0]}'")
-        table = table[:, [headings.index(name) for name in names]]
-    if table.ndim == 2 and len(table) == problem.horizon:
-        table = np.tile(table, (problem.scenarios, 1))
-    shape = (problem.periods, len(names))
-    if table.shape not in ((), shape):
-        raise InputError(f"{expected}; its shape is {table.shape}")
-    if not np.isfinite(table).all():
-        raise InputError(expected)
-    return np.broadcast_to(table, shape).T.copy()

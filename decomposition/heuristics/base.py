@@ -8,8 +8,8 @@ import numpy as np
 
 from ...models.common.arrays import Array, Commitment
 from ..dispatch.base import Dispatch
-from ..dual.function import DualFunction
-from ..master.column_generation import ColumnGeneration
+from ..dual.case_dual import CaseDual
+from ..master.case_generation import CaseGeneration
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,11 @@ class Clues:
     columns. Prices have that many columns for each scenario; `problem.split` tells them apart.
     """
 
-    dual: DualFunction  # `dual.best` has the best multipliers, and the units' responses to them
+    dual: CaseDual  # `dual.best` has the best multipliers, and the units' responses to them
     dispatch: Dispatch
     chance: np.random.Generator  # seeded, so that runs repeat
     # The latest master, with any cuts. It is None until a stage has maximised the dual.
-    generation: ColumnGeneration | None = None
+    generation: CaseGeneration | None = None
     is_repeat: bool = False  # whether this search has started from the master's solution before
     best: Commitment | None = None  # that of the cheapest schedule
     gap: float = np.inf
@@ -43,7 +43,7 @@ class Heuristic(Protocol):
         """
 
 
-def nearest_allowed(dual: DualFunction, wish: Array) -> Commitment:
+def nearest_allowed(dual: CaseDual, wish: Array) -> Commitment:
     """The commitment that keeps each unit's own rules, and agrees best with the `wish`.
 
     The wish is by unit and period: above 0 for on, below 0 for off, and larger where it is firmer.

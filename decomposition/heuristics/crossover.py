@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ..dispatch.base import Dispatch
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from .base import Clues
 
 
@@ -24,16 +24,14 @@ class Crossover:
             yield joined(clues.dual, clues.dispatch, clues.optima)
 
 
-def joined(dual: DualFunction, dispatch: Dispatch, parents: Sequence[Commitment]) -> Commitment:
+def joined(dual: CaseDual, dispatch: Dispatch, parents: Sequence[Commitment]) -> Commitment:
     child = parents[0]
     for other in parents[1:]:
         child = crossed(dual, dispatch, child, other)
     return child
 
 
-def crossed(
-    dual: DualFunction, dispatch: Dispatch, best: Commitment, other: Commitment
-) -> Commitment:
+def crossed(dual: CaseDual, dispatch: Dispatch, best: Commitment, other: Commitment) -> Commitment:
     """`best`, with each stretch of `other` that lowers its cost."""
     differs = np.flatnonzero((best != other).any(axis=0))
     stretches = np.split(differs, np.flatnonzero(np.diff(differs) > 1) + 1)

@@ -12,9 +12,9 @@ import numpy as np
 from ...models.common.arrays import ByUnit, Commitment, Flags
 from ...models.runs.budget import Budget, Effort
 from ...models.solvers.highs import LpSolution
-from ..master.column_generation import ColumnGeneration
+from ..master.case_generation import CaseGeneration
+from ..master.case_master import ConvexCombination
 from ..master.pricing import Box, Priced, generate_columns
-from ..master.restricted_master import ConvexCombination
 from ..master.rounding import quantiles, rounded
 from ..relaxation.by_row import Multipliers
 from ..relaxation.responses import Responses
@@ -43,7 +43,7 @@ class Dive:
             quantile += self.noise * shift / np.bincount(group)[group]
         yield self.round(clues.generation, quantile)
 
-    def round(self, generation: ColumnGeneration, quantile: ByUnit) -> Commitment:
+    def round(self, generation: CaseGeneration, quantile: ByUnit) -> Commitment:
         """It works on a copy of the master, so that its fixings bind no later bound."""
         copy = generation.with_rows(np.ones(len(generation.dual.relaxation.rows), bool))
         master = copy.master
@@ -72,7 +72,7 @@ class Dive:
 
 
 def _moved_most(
-    generation: ColumnGeneration,
+    generation: CaseGeneration,
     combination: ConvexCombination,
     on: Commitment,
     is_fixed: Flags,
@@ -93,7 +93,7 @@ class _DivePricer:
     """It holds the fixed units to their commitments, so its answers give no bound."""
 
     def __init__(
-        self, generation: ColumnGeneration, on: Commitment, is_fixed: Flags, radius: float
+        self, generation: CaseGeneration, on: Commitment, is_fixed: Flags, radius: float
     ) -> None:
         self._dual = generation.dual
         self._master = generation.master

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.common.tolerances import LEAST_GAIN
+from ...models.runs.base_run import relative_gap
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import relative_gap
 from ..dispatch.base import Dispatch, Dispatched, Penalty
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..relaxation.merit_order import elastic_penalty
 from .shortlist import Shortlist
 
@@ -41,7 +41,7 @@ class LocalSearch:
 
     def __init__(
         self,
-        guide: DualFunction,
+        guide: CaseDual,
         dispatch: Dispatch,
         on: Commitment,
         present: Dispatched,
@@ -73,7 +73,7 @@ class LocalSearch:
     @classmethod
     def start(
         cls,
-        guide: DualFunction,
+        guide: CaseDual,
         dispatch: Dispatch,
         on: Commitment,
         penalty: Penalty,

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from ...models.common.arrays import Commitment
-from ...models.runs.run import Run, Stopped
+from ...models.runs.base_run import Stopped
+from ...models.runs.run import Run
 from ..dispatch.base import Dispatch
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from .descent import Descent, LocalSearch
 
 # The search's costs are a little off the exact ones, so it aims at this share of the asked gap.
@@ -32,7 +33,7 @@ class Improver:
         self.best: Repaired | None = None  # the descent that gave the cheapest schedule
         self.trials = 0
 
-    def descend(self, on: Commitment, guide: DualFunction, settings: Descent) -> Commitment | None:
+    def descend(self, on: Commitment, guide: CaseDual, settings: Descent) -> Commitment | None:
         """Returns the local optimum, or None if `on` could not be repaired."""
         run = self._run
         repaired = self._taken_up(on) or self._repaired(on, guide, settings)
@@ -69,7 +70,7 @@ class Improver:
         self._unimproved = None
         return waiting if waiting and (waiting.on == on).all() else None
 
-    def _repaired(self, on: Commitment, guide: DualFunction, settings: Descent) -> Repaired | None:
+    def _repaired(self, on: Commitment, guide: CaseDual, settings: Descent) -> Repaired | None:
         search = LocalSearch.start(guide, self._dispatch, on, self._penalty, settings)
         if search is None:
             return None

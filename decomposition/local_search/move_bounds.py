@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.common.arrays import Array, Commitment, Flags, Indices
 from ..dispatch.base import Dispatched
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..relaxation.responses import Signal
 
 GUIDE = 0
@@ -21,7 +21,7 @@ class MoveBounds:
     Cut GUIDE comes from the dual's multipliers, and cut PRESENT from the dispatch of `on`.
     """
 
-    def __init__(self, dual: DualFunction, on: Commitment, most_cuts: int) -> None:
+    def __init__(self, dual: CaseDual, on: Commitment, most_cuts: int) -> None:
         guide = dual.best
         self._most_cuts = most_cuts
         self._price = dual.subproblems.dp.price

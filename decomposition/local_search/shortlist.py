@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.common.arrays import Array, Commitment, Indices
 from ..dispatch.base import Dispatched
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from .move_bounds import GUIDE, PRESENT, MoveBounds
 from .moves import neighbours
 
@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 4_000_000
 class Shortlist(MoveBounds):
     def __init__(
         self,
-        dual: DualFunction,
+        dual: CaseDual,
         on: Commitment,
         present: Dispatched,
         most_moves: int,

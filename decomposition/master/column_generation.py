@@ -3,21 +3,22 @@
 The master's multipliers are kept within a box, or trust region, around the best ones so far.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Activity, Flags
+from ...models.common.arrays import Activity, Array, ByUnit, Flags
+from ...models.runs.base_run import relative_gap
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import relative_gap
 from ...models.solvers.highs import LpSolution
 from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
 from ..relaxation.by_row import ByRow, Multipliers
-from ..relaxation.responses import Responses
 from .pricing import Box, Priced, generate_columns
-from .restricted_master import ConvexCombination, RestrictedMaster
+from .restricted_master import RestrictedMaster
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Goal:
     ends_once_proven: bool = False  # where nobody needs the prices
 
 
-class ColumnGeneration:
+class ColumnGeneration(ABC):
     """It is the `Pricer` of its own master."""
 
     def __init__(self, dual: DualFunction, settings: BoxStep) -> None:
@@ -77,35 +78,18 @@ class ColumnGeneration:
 
     @cached_property
     def master(self) -> RestrictedMaster:
-        dual = self.dual
+        return self._first_master()
+
+    def _first_master(self) -> RestrictedMaster:
         nearby = self._settings.warm_start.take(self.dual)
-        identical = dual.subproblems.first_identical
-        master = RestrictedMaster(dual.relaxation, identical, dual.best.responses, dual.run)
+        master = self._empty_master()
         for responses in nearby:
             master.add_columns_of(responses, None)
         return master
 
-    def with_rows(self, kept: Flags) -> "ColumnGeneration":
-        """A copy that can take cuts, without the other rows and the columns far from use."""
-        dual = self.dual
-        relaxation = self._relaxation.for_cuts(kept)
-        settings = self._settings
-        start = dual.best.multipliers.restricted_to(relaxation)
-        copy = ColumnGeneration(
-            DualFunction(relaxation, dual.subproblems, dual.run, start), settings
-        )
-        most = settings.reduced_cost_worth_keeping * abs(dual.best.value)
-        copy.master = self.master.carried_over(relaxation, kept, most)
-        generate_columns(copy.master, copy, Effort(Budget(steps=1), dual.run, work=self.work))
-        return copy
-
-    def with_export_limits(self) -> "ColumnGeneration":
-        """It starts from these multipliers, but with no columns, since their costs have changed."""
-        dual = self.dual
-        relaxation = self._relaxation.with_export_limits()
-        start = dual.best.multipliers.restricted_to(relaxation)
-        tighter = DualFunction(relaxation, dual.subproblems, dual.run, start)
-        return ColumnGeneration(tighter, self._settings)
+    @abstractmethod
+    def _empty_master(self) -> RestrictedMaster:
+        """Its base is the response to the best multipliers."""
 
     def maximise(self, goal: Goal) -> None:
         """A further call goes on from where the last one ended."""
@@ -127,14 +111,14 @@ class ColumnGeneration:
 
     def box(self) -> Box:
         relaxation = self._relaxation
-        first_radius = self._settings.first_radius * relaxation.price_scale
+        first_radius = self._settings.first_radius * relaxation.typical_prices()
         radius = self._radius.on(relaxation, for_new_rows=first_radius)
         self._radius = relaxation.by_row(radius)
         self._boxed_rows = relaxation.serials  # more may join during the step
         self._centre = self.dual.best
         return Box.around(self._centre.multipliers.on(relaxation), radius)
 
-    def respond(self, multipliers: Multipliers) -> Responses:
+    def respond(self, multipliers: Multipliers) -> Any:
         self._point = self.dual(multipliers)
         return self._point.responses
 
@@ -187,21 +171,14 @@ class ColumnGeneration:
         elif gained > 0.1 * promised:
             radius = np.where(at_edge, growth * radius, radius)
         elif gained < 0:
-            least_radius = settings.least_radius * relaxation.price_scale
+            least_radius = settings.least_radius * relaxation.typical_prices()[:boxed]
             radius = np.maximum(settings.shrinkage * radius, least_radius)
         self._radius = ByRow(self._boxed_rows, radius)
         self._side = ByRow(self._boxed_rows, side)
 
     def _can_be_run(self, solution: LpSolution) -> bool:
         """Whether it mixes only real schedules. A relaxed subproblem may give others."""
-        supply = self.dual.problem.supply
-        if self.dual.subproblems.is_relaxed:
-            return False
-        if supply.is_convex:
-            return True
-        return not len(
-            supply.owners_that_cannot_run(self.master.continuous(solution)[: len(supply)])
-        )
+        return True
 
     @property
     def is_relaxed(self) -> bool:
@@ -221,6 +198,6 @@ class ColumnGeneration:
         assert self.solution is not None, "maximise comes first"
         return self.master.activity(self.solution)
 
-    def combination(self) -> ConvexCombination:
+    def combination(self) -> list[tuple[ByUnit, Array]]:
         assert self.solution is not None, "maximise comes first"
         return self.master.combination(self.solution)

@@ -5,7 +5,6 @@ true Lagrangian bound. Here every column of the master is a schedule that can re
 """
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,13 +12,14 @@ from scipy import sparse
 from ...models.common.arrays import Amounts, Indices
 from ...models.problem.problem import Problem
 from ...models.solvers.highs import LpSolution
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..relaxation.exact_resources import ExactResources
 from ..relaxation.responses import Responses
 from ..subproblem.exact import ExactSubproblems
 from ..subproblem.provision import relaxed_rules
-from .column_generation import BoxStep, ColumnGeneration, Goal
-from .restricted_master import RestrictedMaster
+from .case_generation import CaseGeneration
+from .case_master import CaseMaster
+from .column_generation import BoxStep, Goal
 
 # One period of one small MILP takes about as long as so much of a master's work.
 _WORK_OF_A_PERIOD = 2e5
@@ -38,7 +38,7 @@ def why_not_exact(problem: Problem) -> str | None:
     return f"the fast subproblems leave out {' and '.join(relaxed)}" if relaxed else None
 
 
-def exact_dual(relaxed: ColumnGeneration, settings: BoxStep, goal: Goal) -> ColumnGeneration:
+def exact_dual(relaxed: CaseGeneration, settings: BoxStep, goal: Goal) -> CaseGeneration:
     """Go on from the relaxed dual's best multipliers, unless that is needless or far too slow."""
     problem = relaxed.dual.problem
     in_blocks = max((units.sum() for units in relaxed_rules(problem).values()), default=0)
@@ -51,10 +51,10 @@ def exact_dual(relaxed: ColumnGeneration, settings: BoxStep, goal: Goal) -> Colu
     return generation
 
 
-class ExactDual(DualFunction):
+class ExactDual(CaseDual):
     """It starts at the best multipliers of the `relaxed` dual, and raises no bound of the run."""
 
-    def __init__(self, relaxed: DualFunction) -> None:
+    def __init__(self, relaxed: CaseDual) -> None:
         problem = relaxed.problem
         self._units = ExactSubproblems(problem, relaxed.run)
         self._resources = ExactResources(problem, relaxed.run)
@@ -68,14 +68,13 @@ class ExactDual(DualFunction):
         return _WORK_OF_A_PERIOD * milps * self.problem.periods
 
 
-class ExactGeneration(ColumnGeneration):
+class ExactGeneration(CaseGeneration):
     def __init__(self, dual: ExactDual, settings: BoxStep) -> None:
         super().__init__(dual, settings)
         self._exact = dual
         self._work_counted = 0.0  # of the MILPs
 
-    @cached_property
-    def master(self) -> RestrictedMaster:
+    def _first_master(self) -> CaseMaster:
         return _MasterOfSchedules(self.dual)
 
     def _work_of_the_step(self) -> float:
@@ -87,10 +86,10 @@ class ExactGeneration(ColumnGeneration):
         return True
 
 
-class _MasterOfSchedules(RestrictedMaster):
+class _MasterOfSchedules(CaseMaster):
     """A resource with modes must be a convex combination of its schedules, as a unit is."""
 
-    def __init__(self, dual: DualFunction) -> None:
+    def __init__(self, dual: CaseDual) -> None:
         relaxation = dual.relaxation
         super().__init__(
             relaxation, dual.subproblems.first_identical, dual.best.responses, dual.run

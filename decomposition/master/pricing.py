@@ -6,14 +6,14 @@ are done. A `Pricer` says those.
 
 from abc import ABC, abstractmethod
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ...models.common.arrays import RowValues
 from ...models.runs.budget import Effort
 from ...models.solvers.highs import LpSolution
 from ..relaxation.by_row import Multipliers
 from ..relaxation.coupled_program import CoupledProgram
-from ..relaxation.responses import Responses
+from ..relaxation.rows import RelaxedRows
 
 
 class Box(NamedTuple):
@@ -27,12 +27,12 @@ class Box(NamedTuple):
         return cls(middle - radius, middle + radius)
 
 
-class Master(CoupledProgram, ABC):
-    """An LP whose columns are the units' responses."""
+class Master(CoupledProgram[RelaxedRows], ABC):
+    """An LP whose columns are the blocks' responses."""
 
     @abstractmethod
     def add_columns_of(
-        self, responses: Responses, solution: LpSolution | None, least_gain: float = 0.0
+        self, responses: Any, solution: LpSolution | None, least_gain: float = 0.0
     ) -> int:
         """Add each that would save more than `least_gain` on `solution`. Returns how many."""
 
@@ -49,7 +49,7 @@ class Pricer(Protocol):
     def box(self) -> Box:
         """Where the master's next multipliers may lie."""
 
-    def respond(self, multipliers: Multipliers) -> Responses:
+    def respond(self, multipliers: Multipliers) -> Any:
         """Solve the subproblems."""
 
     def least_gain(self, solution: LpSolution) -> float:

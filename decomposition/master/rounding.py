@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.common.arrays import ByUnit, Commitment, Indices
-from .restricted_master import ConvexCombination
+from .case_master import ConvexCombination
 
 
 def rounded(combination: ConvexCombination, quantile: ByUnit) -> Commitment:

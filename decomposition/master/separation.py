@@ -18,7 +18,8 @@ from ...models.runs.budget import Budget, Effort
 from ..relaxation.activity import Label, Row
 from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
-from .column_generation import ColumnGeneration, Goal, master_budget
+from .case_generation import CaseGeneration
+from .column_generation import Goal, master_budget
 
 KIND = "cut"
 
@@ -34,7 +35,7 @@ class CutRounds:
 class Separation:
     """`generation` maximises the tightened dual, once `tighten` has found any cut."""
 
-    def __init__(self, generation: ColumnGeneration) -> None:
+    def __init__(self, generation: CaseGeneration) -> None:
         self.generation = generation
         self._run = generation.dual.run
         self.cuts: list[Cut] = []

@@ -27,7 +27,7 @@ class ByRow:
     def nothing(cls) -> "ByRow":
         return cls(np.zeros(0, int), np.zeros(0))
 
-    def on(self, rows: HasRows, for_new_rows: float = 0.0) -> Array:
+    def on(self, rows: HasRows, for_new_rows: Array | float = 0.0) -> Array:
         """A number for each of the present `rows`. To lose one that is not 0 is an error."""
         if rows.serials is self._serials:
             return self._values.copy()

@@ -1,10 +1,11 @@
 """An LP on the relaxation's rows: the common ground of the dual's master and the dispatch."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 import numpy as np
 from scipy import sparse
+from typing_extensions import TypeVar
 
 from ...models.common.arrays import (
     Activity,
@@ -15,21 +16,24 @@ from ...models.common.arrays import (
     Violations,
 )
 from ...models.common.tolerances import LP_MW
-from ...models.runs.run import Run
+from ...models.runs.base_run import BaseRun
 from ...models.solvers.highs import LpSolution, Program, SolverError
 from .by_row import ByRow, Multipliers
 from .lagrangian import Relaxation
+from .rows import RelaxedRows
+
+SomeRows = TypeVar("SomeRows", bound=RelaxedRows, default=Relaxation, covariant=True)
 
 
-class CoupledProgram(Program):
+class CoupledProgram(Program, Generic[SomeRows]):
     """Each column is an activity. Each row has two slacks, whose prices box in its multiplier."""
 
-    def __init__(self, relaxation: Relaxation, run: Run, **options: Any) -> None:
+    def __init__(self, relaxation: SomeRows, run: BaseRun, **options: Any) -> None:
         super().__init__(run, **options)
         self.relaxation = relaxation
         self.coupled_rows = self.shortfall = self.excess = self._own_rows = np.zeros(0, int)
         self._activities: list[Any] = []
-        self._base = np.zeros(relaxation.layout.size)
+        self._base = np.zeros(relaxation.activity_size)
         self._continuous_column = np.full(len(relaxation.in_master), -1)
 
     def set_base(self, activity: Activity, cost: float) -> None:
@@ -96,23 +100,19 @@ class CoupledProgram(Program):
         new = np.flatnonzero(self.relaxation.in_master & (self._continuous_column < 0))
         if len(new):
             is_first = (self._continuous_column < 0).all()
-            room = (continuous.upper - continuous.lower)[new]
+            room = self.relaxation.continuous_room[new]
             columns = self.add_activities(continuous.activity[:, new], continuous.cost[new], room)
             self._continuous_column[new] = columns
-            if is_first:
-                self._add_resources_rows()
+            if is_first and (own_rows := self.relaxation.continuous_rows()):
+                self._add_resources_rows(*own_rows)
 
-    def _add_resources_rows(self) -> None:
+    def _add_resources_rows(self, factors: Any, lower: Array, upper: Array) -> None:
         """A column is its variable's amount above the lower bound."""
-        supply = self.relaxation.problem.supply
-        rows = supply.rows.tocoo()
-        at_lower = supply.rows @ supply.lower
+        rows = factors.tocoo()
         column = self._continuous_column[rows.col]
         entries = rows.data[column >= 0], (rows.row[column >= 0], column[column >= 0])
-        matrix = sparse.csr_array(entries, (len(at_lower), self.columns))
-        self._own_rows = self.add_rows(
-            supply.row_lower - at_lower, supply.row_upper - at_lower, matrix
-        )
+        matrix = sparse.csr_array(entries, (len(lower), self.columns))
+        self._own_rows = self.add_rows(lower, upper, matrix)
 
     def counterparts_in(self, other: Self, kept: Flags) -> tuple[Indices, Indices]:
         """For each column and row, its number in `other`, whose `kept` rows this has; or −1."""
@@ -146,8 +146,7 @@ class CoupledProgram(Program):
         """Hold every multiplier between the two prices."""
         self._add_missing_rows()
         self._add_missing_continuous()
-        count = len(self.coupled_rows)
-        self._lowest = self.relaxation.projected(np.broadcast_to(lowest, count)).on(self.relaxation)
+        self._lowest = np.where(self.relaxation.is_equality, lowest, np.maximum(lowest, 0.0))
         self.set_costs(self.shortfall, highest)
         self.set_costs(self.excess, -self._lowest)
 

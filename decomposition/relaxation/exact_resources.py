@@ -7,7 +7,8 @@ from scipy import sparse
 
 from ...models.common.arrays import Amounts, Array
 from ...models.problem.problem import Problem
-from ...models.runs.run import Infeasible, Run, Stopped
+from ...models.runs.base_run import Infeasible, Stopped
+from ...models.runs.run import Run
 from ...models.solvers.highs import Program
 from .tied_resources import TiedResources
 

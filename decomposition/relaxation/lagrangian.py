@@ -1,9 +1,8 @@
-"""The coupling constraints of a problem, relaxed with a multiplier each (eq. 9)."""
+"""The coupling constraints of a case, relaxed with a multiplier each (eq. 9)."""
 
-from collections.abc import Container, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Container
 from functools import cached_property
-from itertools import compress, count
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,31 +10,27 @@ import numpy as np
 from ...models.common.arrays import (
     Activity,
     Amounts,
+    Array,
     BusPrices,
     Flags,
-    Indices,
     RowValues,
-    Violations,
     dot,
 )
-from ...models.common.tolerances import LP_DOLLARS
 from ...models.problem.network import Limit
 from ...models.problem.problem import Problem
-from .activity import Continuous, Coupling, Label, Layout, Row
-from .by_row import ByRow, Multipliers
+from .activity import Continuous, Coupling, Layout
+from .by_row import Multipliers
 from .constraints import Constraints
 from .lines import Lines
 from .merit_order import merit_prices, typical_price
 from .responses import Responses, Signal
 from .row_matrix import RowMatrix
+from .rows import RelaxedRows
 from .system_rows import Balance, Caps, Reserve, ReserveProducts
 from .tied_resources import TiedResources
 
-_PRICED_IN_AT_ONCE = 200
-_SERIALS = count()
 
-
-class Relaxation:
+class Relaxation(RelaxedRows):
     """Rows only ever join at the end. To drop some, `for_cuts` makes another relaxation.
 
     Each row is weighted by its scenario's probability, so its multiplier is a price of that
@@ -52,46 +47,25 @@ class Relaxation:
         self.constraints = Constraints(problem, self.layout)
         fixed = (kind(problem, self.layout) for kind in (Balance, Reserve, ReserveProducts, Caps))
         self.couplings: list[Coupling] = [*fixed, self.constraints, self.lines]
-        self.continuous = Continuous.joined(
-            [part for kind in self.couplings for part in kind.continuous()]
+        continuous = [part for kind in self.couplings for part in kind.continuous()]
+        remote = self.layout.injection[self.layout.remote_buses]
+        super().__init__(
+            RowMatrix(self.layout.size, remote, problem.probability),
+            Continuous.joined(continuous),
+            problem.probability,
+            least_size=1e-3 * problem.most_power + 1e-9,
         )
-        self._by_variable = self.continuous.activity.T
         self.tied = TiedResources(problem)
-        has_room = self.continuous.upper > self.continuous.lower
-        self.in_master = has_room & ~self.continuous.is_last_resort
-        self._has_room = has_room
+        self.hours = problem.hours
+        self.main_rows = problem.horizon
+        self.block_sizes = problem.fleet.capacity + 1e-9
+        self.blocks_in_a_row = len(problem.fleet)
         self.price_scale = typical_price(problem)
         demand = np.abs(problem.demand).sum(axis=0)
         # The step by which missing the whole peak demand would double the price.
         self.natural_step = float(self.price_scale / (demand.max() or 1.0))
         self.cost_scale = float(self.price_scale * (demand @ problem.probability or 1.0))
-        self.rows: list[Row] = []
-        self.serials: Indices = np.zeros(0, int)
-        self.matrix = RowMatrix(self.layout, problem.probability)
         self.append(row for kind in self.couplings for row in kind.first_rows())
-
-    def append(self, new: Iterable[Row]) -> bool:
-        rows = list(new)
-        if not rows:
-            return False
-        self.serials = np.append(self.serials, [next(_SERIALS) for _ in rows])
-        self.matrix.append(rows)
-        self.rows += rows
-        weight = self.problem.probability[[row.period for row in self.rows]]
-        self.bound = weight * [row.bound for row in self.rows]
-        self.is_equality = np.array([row.is_equality for row in self.rows])
-        self.step_weight = np.array([row.step_weight for row in self.rows]) / weight
-        self.allowance = weight * [row.allowance for row in self.rows]
-        self.leverage = np.array([row.leverage for row in self.rows])
-        self.to_natural = np.array([row.to_natural for row in self.rows])
-        least = 1e-3 * self.problem.most_power + 1e-9
-        self.size = weight * np.maximum([row.size for row in self.rows], least)
-        return True
-
-    def set_bounds(self, bounds: Mapping[int, float]) -> None:
-        for k, bound in bounds.items():
-            self.rows[k] = replace(self.rows[k], bound=bound)
-            self.bound[k] = bound * self.problem.probability[self.rows[k].period]
 
     def for_cuts(self, kept: Flags) -> "Relaxation":
         """A copy that can take cuts. Of the rows that joined later, it has those in `kept`."""
@@ -125,6 +99,10 @@ class Relaxation:
         """Whether any row may still be waiting for an activity to break it."""
         return bool(self.problem.network.has_limits or not self.constraints.is_listed.all())
 
+    @property
+    def most_rows_held_back(self) -> int:
+        return self.problem.network.limit_count * self.problem.periods
+
     def add_violated_rows(self, activity: Activity) -> bool:
         return self.append(row for kind in self.couplings for row in kind.violated_rows(activity))
 
@@ -132,49 +110,14 @@ class Relaxation:
         """List the rows of these names, or all, without waiting for them to be broken."""
         self.append(row for kind in self.couplings for row in kind.listed_rows(names))
 
-    def row_scale(self) -> RowValues:
-        """Steps, relative to that of the balance, that move every row alike."""
-        return np.asarray(self.step_weight / self.leverage)
-
-    def step_for_rise(self, start: Multipliers, slope: Violations, rise: float) -> RowValues:
-        """Go along `slope` as far as would raise the dual function by `rise`, were it linear."""
-        slope = self.useful(slope, start)
-        direction = self.row_scale() * slope
-        return start.on(self) + rise / (float(direction @ slope) or 1.0) * direction
-
-    def priced(self, multipliers: Multipliers) -> list[Label]:
-        return [self.rows[row].label for row in np.flatnonzero(multipliers.on(self)).tolist()]
-
     def binding_limits(self, multipliers: Multipliers) -> list[Limit]:
         """The line limits that have a price."""
         priced = set(self.priced(multipliers))
         return [limit for limit, label in self.lines.known.items() if label in priced]
 
-    def price_in_slacks(self, multipliers: Multipliers) -> bool:
-        """Let into the LPs the priced shortfalls that would pay at these multipliers."""
-        left_out = np.flatnonzero(self._has_room & ~self.in_master)
-        if not len(left_out):
-            return False
-        profit = self.continuous_profit(multipliers)[left_out]
-        best = np.flatnonzero(profit > LP_DOLLARS)
-        best = best[np.argsort(-profit[best], kind="stable")[:_PRICED_IN_AT_ONCE]]
-        self.in_master[left_out[best]] = True
-        return len(best) > 0
-
-    def by_row(self, values: RowValues) -> ByRow:
-        """Tie the values to the present rows, so that they can be kept."""
-        return ByRow(self.serials, values)
-
-    def projected(self, values: RowValues) -> Multipliers:
-        """The nearest valid multipliers: those of inequalities are not negative."""
-        return self.by_row(np.where(self.is_equality, values, values.clip(min=0)))
-
     def merit_order_prices(self) -> RowValues:
         price = merit_prices(self.problem)
         return np.array([price[r.period] if r.starts_at_merit_price else 0.0 for r in self.rows])
-
-    def activity_prices(self, multipliers: Multipliers) -> Activity:
-        return self.matrix.prices(multipliers.on(self))
 
     def bus_prices(self, multipliers: Multipliers) -> BusPrices:
         return np.asarray(self.activity_prices(multipliers)[self.layout.injection])
@@ -209,28 +152,38 @@ class Relaxation:
             at_reference=prices[layout.injection[problem.network.topology.reference_buses]],
         )
 
-    def continuous_profit(self, multipliers: Multipliers) -> Amounts:
-        return self._profit_at(self.activity_prices(multipliers))
+    def surplus(self, shortfall: RowValues) -> Array:
+        """Each unit sees that of its own island, whose balance is the one equality."""
+        problem = self.problem
+        by_island = -shortfall[self.is_equality].reshape(-1, problem.periods)
+        return np.asarray(by_island[problem.network.island[problem.unit_bus]])
 
-    def _profit_at(self, prices: Activity) -> Amounts:
-        return np.asarray(self._by_variable @ prices - self.continuous.cost)
+    def continuous_rows(self) -> tuple[Any, Array, Array]:
+        supply = self.problem.supply
+        at_lower = supply.rows @ supply.lower
+        return supply.rows, supply.row_lower - at_lower, supply.row_upper - at_lower
 
-    def best_continuous(self, multipliers: Multipliers) -> Amounts:
-        return self._best_for(self.continuous_profit(multipliers))
+    def keep_own_rows(
+        self, amounts: Amounts, before: Amounts, profit: Amounts, weight: Array
+    ) -> Amounts:
+        """A resource with rows of its own goes toward its best answer, as far as that pays."""
+        tied = self.tied.variables
+        if len(tied):
+            way = self.tied.best(profit[tied]) - before[tied]
+            owner = self.problem.supply.owner[tied]
+            gain = np.bincount(owner, profit[tied] * way)
+            bend = np.bincount(owner, weight[tied] * way**2)
+            share = (gain / (bend + 1e-12)).clip(0, 1)
+            amounts[tied] = before[tied] + share[owner] * way
+        return amounts
 
     def _best_for(self, profit: Amounts) -> Amounts:
         tied = self.tied.variables
-        best = np.where(profit > 0, self.continuous.upper, self.continuous.lower)
+        best = super()._best_for(profit)
         best[tied] = self.tied.best(profit[tied])
         return best
 
-    def system_share(self, multipliers: Multipliers) -> float:
-        """The part of the dual value that belongs to no unit."""
-        profit = self.continuous_profit(multipliers)
-        return float(multipliers.on(self) @ self.bound - (profit * self._best_for(profit)).sum())
-
     def tolerance_charge(self, multipliers: Multipliers) -> float:
-        """How much of the dual value a schedule could escape, by using all of its allowances."""
         by_rows = np.abs(multipliers.on(self)) @ self.allowance
         prices = self.activity_prices(multipliers)
         by_units = dot(np.abs(prices), self._drift)
@@ -239,7 +192,6 @@ class Relaxation:
 
     @property
     def ordinary_charge(self) -> float:
-        """At ordinary prices the charge is less than this, and no bound is lowered for it."""
         return self.problem.leeway.worth / 2
 
     @cached_property
@@ -249,20 +201,6 @@ class Relaxation:
     def activity(self, responses: Responses, continuous: Amounts) -> Activity:
         by_units = self.layout.total(self.layout.unit_parts(responses))
         return np.asarray(by_units + self.continuous.activity @ continuous)
-
-    def violation(self, activity: Activity) -> Violations:
-        """By how much each row falls short; a subgradient of the dual function."""
-        return np.asarray(self.bound - self.matrix.sums(activity))
-
-    def useful(self, violation: Violations, multipliers: Multipliers) -> Violations:
-        """The violation, less the entries that are a hair or would push a multiplier below 0."""
-        violation = np.where(np.abs(violation) <= self.allowance, 0.0, violation)
-        is_idle = ~self.is_equality & (multipliers.on(self) <= 0)
-        return np.where(is_idle, violation.clip(min=0), violation)
-
-    def worst_violation(self, violation: Violations) -> float:
-        """The largest violation, as a share of its constraint's size."""
-        return float((np.where(self.is_equality, np.abs(violation), violation) / self.size).max())
 
     def named(self, multipliers: Multipliers) -> dict[str, dict[str, Any]]:
         """Multipliers in their natural units by kind and name: a list by period, or one number."""

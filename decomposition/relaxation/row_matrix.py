@@ -12,19 +12,19 @@ import numpy as np
 from scipy import sparse
 
 from ...models.common.arrays import Activity, ByPeriod, Indices, RowValues
-from .activity import Layout, Row
+from .activity import Row
 
 
 class RowMatrix:
     """Each row is weighted by its scenario's probability."""
 
-    def __init__(self, layout: Layout, probability: ByPeriod) -> None:
-        self._size = layout.size
+    def __init__(self, size: int, remote: Indices, probability: ByPeriod) -> None:
+        self._size = size
         self._probability = probability
-        self._remote = layout.injection[layout.remote_buses]  # positions, by bus and period
-        self._is_remote = np.zeros(layout.size, bool)
+        self._remote = remote  # positions, by bus and period
+        self._is_remote = np.zeros(size, bool)
         self._is_remote[self._remote] = True
-        self._sparse: Any = sparse.csr_array((0, layout.size))
+        self._sparse: Any = sparse.csr_array((0, size))
         self._patterns = np.zeros((0, len(self._remote)))
         self._number_of: dict[bytes, int] = {}
         # For each row that has factors on the remote buses: its number, its pattern and its period.

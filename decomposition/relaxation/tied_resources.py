@@ -12,7 +12,8 @@ import numpy as np
 from ...models.common.arrays import Amounts, Array, ByPeriod, Indices, dot
 from ...models.problem.problem import Problem
 from ...models.problem.supply import Supply
-from ...models.runs.run import Infeasible, Run
+from ...models.runs.base_run import Infeasible
+from ...models.runs.run import Run
 from ...models.solvers.highs import Program
 
 

@@ -7,13 +7,14 @@ Reserve, lines and caps get a linearised share of that penalty.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...models.common.arrays import Amounts, Violations
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Responses, Terms
+from ..relaxation.responses import Terms
 from .departures import Augmented, Departures
 
 _IN_TURN = Departures(first_penalty=0.3, growth=1.04, adaptation=1.17, scales_steps=True)
@@ -31,8 +32,8 @@ class Admm(Augmented):
         super().prepare(dual)
         self._chance = np.random.default_rng(0)
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
-        count = len(self._last.on)
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
+        count = len(self._size)
         for units in np.array_split(self._chance.permutation(count), min(count, self.most_turns)):
             # For one unit, the penalty's linear part plus a proximal term of c is the penalty.
             self._ask(np.sort(units), self._shifted(multipliers), np.full(count, len(units)))

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...models.common.arrays import Amounts, Array, Indices, RowValues, Violations
-from ..dual.following import with_energy_following
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..relaxation.by_row import ByRow, Multipliers
-from ..relaxation.responses import Question, Responses, Terms
+from ..relaxation.responses import Terms
 from .open_choices import AUTHORS_PENALTY
 from .published import Published
 
@@ -65,10 +65,10 @@ class Augmented(Published):
         self._first_c = self._c
         self._number = 1  # of the pass that is under way
         self._lengths = ByRow.nothing()
-        self._size = dual.problem.fleet.capacity + 1e-9
+        self._size = dual.relaxation.block_sizes
         by_size = np.argsort(-self._size, kind="stable")
         wanted = max(math.ceil(len(by_size) / self.units_in_a_group), self.fewest_groups)
-        affordable = max(self.most_work_in_a_step // self._last.output.size, 1)
+        affordable = max(self.most_work_in_a_step // max(self._last.output.size, 1), 1)
         count = min(wanted, affordable, self.departures.most_groups, len(by_size))
         self._groups = [np.sort(by_size[k::count]) for k in range(count)]
 
@@ -77,7 +77,7 @@ class Augmented(Published):
         self._number = state.number + 1
         return super().subproblem_terms(state)
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
         """Gauss-Seidel. All units at once need a stiff proximal term, which also blocks starts."""
         if self.departures.most_groups == 1 or self.epsilon:
             return super().respond(multipliers, terms)
@@ -91,8 +91,8 @@ class Augmented(Published):
 
     def _ask(self, units: Indices, multipliers: Multipliers, stiffness: Array) -> None:
         signal = self._relaxation.signal(multipliers)
-        question = Question(signal, self._augmentation(self._c * stiffness))
-        self._last = self._dual.subproblems.revise(self._last, question, units)
+        terms = self._augmentation(self._c * stiffness)
+        self._last = self._dual.subproblems.revise(self._last, signal, terms, units)
 
     def _move_others(self, multipliers: Multipliers, stiffness: float) -> Amounts:
         others = self._others
@@ -112,7 +112,7 @@ class Augmented(Published):
         direction = self.departures.step_share * self._adapted(state.violation)
         following = state.multipliers + self._c * weight * direction
         if scales_steps:
-            return with_energy_following(relaxation, state.multipliers, following, self._last)
+            return self._dual.with_others_following(state.multipliers, following, self._last)
         return np.asarray(following)
 
     def _adapted(self, violation: Violations) -> Violations:

@@ -5,7 +5,7 @@ import numpy as np
 from ...models.common.arrays import Array
 from ..dual.function import DualFunction
 from ..relaxation.by_row import Multipliers
-from ..relaxation.lagrangian import Relaxation
+from ..relaxation.rows import RelaxedRows
 
 # The authors' c = 0.009 is this many times their system's typical price over its peak demand.
 AUTHORS_PENALTY = 1.19
@@ -16,9 +16,9 @@ STIFFNESS = 2.0
 MOST_STEPS = 1000
 
 
-def scaled_penalty(relaxation: Relaxation) -> float:
+def scaled_penalty(relaxation: RelaxedRows) -> float:
     """c in $/MW²h. It has three digits, so that it can be typed in again as the option."""
-    c = AUTHORS_PENALTY * relaxation.natural_step / relaxation.problem.hours
+    c = AUTHORS_PENALTY * relaxation.natural_step / relaxation.hours
     return float(f"{c:.3g}")
 
 
@@ -26,20 +26,22 @@ class OtherSupply:
     """The resources, such as wind, and the priced shortfalls. Each moves as a unit does."""
 
     def __init__(self, dual: DualFunction) -> None:
-        problem = dual.problem
-        continuous = dual.relaxation.continuous
-        self._relaxation = dual.relaxation
-        self.amounts = dual.relaxation.best_continuous(dual.best.multipliers)
+        relaxation = dual.relaxation
+        continuous = relaxation.continuous
+        self._relaxation = relaxation
+        self.amounts = relaxation.best_continuous(dual.best.multipliers)
         room = continuous.upper - continuous.lower + 1e-9
-        mean_unit = (problem.fleet.capacity + 1e-9).mean()
+        mean_unit = relaxation.block_sizes.mean()
         self.size = np.where(continuous.is_last_resort, np.minimum(room, mean_unit), room)
         # An amount that no row counts, such as a store's level, needs no proximal term.
         is_counted = np.diff(continuous.activity.indptr) > 0
-        self._weight = problem.probability[continuous.period] * is_counted
+        self._weight = relaxation.probability[continuous.period] * is_counted
         # In a mean period: how many can move in the ordinary course, and how far in all.
         is_ordinary = self._weight * ~continuous.is_last_resort
-        self.count = float((continuous.upper > continuous.lower) @ is_ordinary / problem.horizon)
-        self.room = float(room @ is_ordinary / problem.horizon)
+        self.count = float(
+            (continuous.upper > continuous.lower) @ is_ordinary / relaxation.main_rows
+        )
+        self.room = float(room @ is_ordinary / relaxation.main_rows)
 
     def move(self, multipliers: Multipliers, one_over_epsilon: Array) -> None:
         """Answer the prices, under a proximal term."""
@@ -49,13 +51,5 @@ class OtherSupply:
         weight = one_over_epsilon * self._weight
         profit = relaxation.continuous_profit(multipliers)
         moved = before + profit / np.where(weight > 0, weight, 1e-9)
-        self.amounts = moved.clip(limits.lower, limits.upper)
-        tied = relaxation.tied.variables
-        if len(tied):
-            # A resource with rows of its own goes toward its best answer, as far as that pays.
-            way = relaxation.tied.best(profit[tied]) - before[tied]
-            owner = relaxation.problem.supply.owner[tied]
-            gain = np.bincount(owner, profit[tied] * way)
-            bend = np.bincount(owner, weight[tied] * way**2)
-            share = (gain / (bend + 1e-12)).clip(0, 1)
-            self.amounts[tied] = before[tied] + share[owner] * way
+        within_bounds = moved.clip(limits.lower, limits.upper)
+        self.amounts = relaxation.keep_own_rows(within_bounds, before, profit, weight)

@@ -13,15 +13,16 @@ alone and then chooses only the commitment. That finds no schedule, so we minimi
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Amounts, Array, RowValues, UnitMw
+from ...models.common.arrays import Amounts, Array, RowValues
 from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import PreparedRule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Augmentation, Responses, Terms
+from ..relaxation.responses import Augmentation, Terms
 from .open_choices import STIFFNESS, OtherSupply, scaled_penalty
 
 
@@ -36,7 +37,7 @@ class Published(PreparedRule):
 
     def prepare(self, dual: DualFunction) -> None:
         super().prepare(dual)
-        self._c = (self.c or scaled_penalty(dual.relaxation)) * dual.problem.hours
+        self._c = (self.c or scaled_penalty(dual.relaxation)) * dual.relaxation.hours
         self._last = dual.best.responses  # Iᵏ and Pᵏ
         self._others = OtherSupply(dual)  # such as wind and stores, which the paper lacks
 
@@ -48,10 +49,9 @@ class Published(PreparedRule):
         return self._terms_of_eq_12()
 
     def _terms_of_eq_12(self) -> Augmentation:
-        sizes = self._dual.problem.fleet.capacity + 1e-9
-        return self._augmentation(self._one_over_epsilon(sizes))
+        return self._augmentation(self._one_over_epsilon(self._relaxation.block_sizes))
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
         """Step 2: eq. 12 for each unit, subject to eqs. 4-6."""
         signal = self._relaxation.signal(multipliers)  # λ, μ, γ and ν, as each unit sees them
         self._others.move(self._penalised(multipliers), self._one_over_epsilon(self._others.size))
@@ -66,24 +66,24 @@ class Published(PreparedRule):
 
     @property
     def present_c(self) -> float:
-        return self._c / self._dual.problem.hours
+        return self._c / self._relaxation.hours
 
     @property
     def present_epsilon(self) -> float:
-        return self._dual.problem.hours / float(self._one_over_epsilon(np.ones(1))[0])
+        return self._relaxation.hours / float(self._one_over_epsilon(np.ones(1))[0])
 
     def _one_over_epsilon(self, sizes: Array) -> Array:
         """One ε for all, whatever their sizes."""
-        problem = self._dual.problem
+        relaxation = self._relaxation
         if self.epsilon:
-            return np.full(len(sizes), problem.hours / self.epsilon)
-        count = len(problem.fleet) + self._others.count
+            return np.full(len(sizes), relaxation.hours / self.epsilon)
+        count = relaxation.blocks_in_a_row + self._others.count
         return np.full(len(sizes), self.stiffness * self._c * count)
 
     def _augmentation(self, one_over_epsilon: Array) -> Augmentation:
         return Augmentation(
             c=self.sign * self._c,
-            surplus=self._surplus(),
+            surplus=self._relaxation.surplus(self._shortfall()),
             one_over_epsilon=one_over_epsilon,
             last_output=self._last.output,
         )
@@ -94,15 +94,9 @@ class Published(PreparedRule):
         return relaxation.violation(relaxation.activity(self._last, self._others.amounts))
 
     def _shortfall(self) -> RowValues:
-        """P_D − Σ Pᵏ on each row of the balance, which is the one equality, and 0 on the others."""
+        """P_D − Σ Pᵏ on each equality, such as the balance, and 0 on the other rows."""
         relaxation = self._relaxation
         return np.where(relaxation.is_equality, relaxation.step_weight * self._missed(), 0.0)
-
-    def _surplus(self) -> UnitMw:
-        """Σ Pᵏ − P_D, as each unit sees it on its own island."""
-        problem = self._dual.problem
-        by_island = -self._shortfall()[self._relaxation.is_equality].reshape(-1, problem.periods)
-        return np.asarray(by_island[problem.network.island[problem.unit_bus]])
 
     def _penalised(self, multipliers: Multipliers) -> Multipliers:
         """The term c P (Σ Pᵏ − P_D) acts as a shift of λ by c (P_D − Σ Pᵏ)."""

@@ -45,7 +45,9 @@ class Polyak(PreparedRule):
     def step(self, state: Iterate) -> RowValues:
         self._distance *= self.growth if state.dual_value > self._best else self.shrinkage
         self._best = max(self._best, state.dual_value)
-        rise = self._best + self._distance - state.dual_value
+        # The dual value is −∞ where a block is unbounded, which says nothing of how far to go.
+        value = state.dual_value if np.isfinite(state.dual_value) else self._best
+        rise = self._best + self._distance - value
         start = self._relaxation.by_row(state.multipliers)
         return self._relaxation.step_for_rise(start, state.violation, rise)
 

@@ -7,6 +7,7 @@ iteration is one turn for every unit, and so holds several of these steps.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..dual.function import DualFunction
 from ..dual.iterate import Iterate
 from ..dual.rule import PreparedRule
 from ..relaxation.by_row import Multipliers
-from ..relaxation.responses import Question, Responses, Terms
+from ..relaxation.responses import Terms
 
 
 @dataclass
@@ -29,21 +30,23 @@ class Surrogate(PreparedRule):
 
     def prepare(self, dual: DualFunction) -> None:
         super().prepare(dual)
-        units = np.arange(len(dual.problem.fleet))
+        units = np.arange(len(dual.relaxation.block_sizes))
         count = self.most_groups
         self._groups = [units[k::count] for k in range(min(count, len(units)))]
         self._steps = 0
         self._multipliers = dual.best.multipliers
         self._last = dual.best.responses
-        self._length = self.first_length * dual.relaxation.price_scale * dual.problem.periods**0.5
+        self._length = (
+            self.first_length * dual.relaxation.price_scale * dual.relaxation.main_rows**0.5
+        )
 
-    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Responses, Amounts]:
+    def respond(self, multipliers: Multipliers, terms: Terms | None) -> tuple[Any, Amounts]:
         relaxation = self._relaxation
         self._multipliers = multipliers
         for group in self._groups:
             before = self._last
             signal = relaxation.signal(self._multipliers)
-            self._last = self._dual.subproblems.revise(before, Question(signal), group)
+            self._last = self._dual.subproblems.revise(before, signal, None, group)
             self._continuous = relaxation.best_continuous(self._multipliers)
             # The surrogate optimality condition: only a better answer gives a direction of ascent.
             if group is not self._groups[-1] and (self._last.output != before.output).any():

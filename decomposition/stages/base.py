@@ -3,32 +3,38 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Generic, Protocol
 
+from typing_extensions import TypeVar
+
+from ...models.runs.base_run import Stopped
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import Stopped
-from .state import Report, State
+from .shared_state import Report, SharedState
+from .state import State
+
+# The state that a step needs. Unless the step names another, it is that of a case.
+Needed = TypeVar("Needed", bound=SharedState, default=State, contravariant=True)
 
 
-class Step(Protocol):
+class Step(Protocol[Needed]):
     """An entry in a method's list: a stage, or several that are combined."""
 
-    def perform(self, state: State) -> None: ...
+    def perform(self, state: Needed) -> None: ...
 
 
-class Stage(ABC):
+class Stage(ABC, Generic[Needed]):
     """A frozen dataclass, whose fields are its settings. The result credits it by its `name`."""
 
     name: str
 
-    def is_needed(self, state: State) -> bool:
+    def is_needed(self, state: Needed) -> bool:
         return not state.run.proven
 
     @abstractmethod
-    def work(self, state: State) -> Report | None:
+    def work(self, state: Needed) -> Report | None:
         """A stage that can report after a time limit works within `run.outlasting_a_stop()`."""
 
-    def perform(self, state: State) -> None:
+    def perform(self, state: Needed) -> None:
         if not self.is_needed(state):
             return
         with state.run.stage(self.name):
@@ -39,13 +45,13 @@ class Stage(ABC):
 
 
 @dataclass(frozen=True)
-class When:
+class When(Generic[Needed]):
     """The steps in turn, if the condition holds when the first is reached."""
 
-    condition: Callable[[State], bool]
-    steps: Sequence[Step]
+    condition: Callable[[Needed], bool]
+    steps: Sequence[Step[Needed]]
 
-    def perform(self, state: State) -> None:
+    def perform(self, state: Needed) -> None:
         if self.condition(state):
             for step in self.steps:
                 step.perform(state)

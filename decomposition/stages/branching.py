@@ -8,7 +8,8 @@ from ...models.common.arrays import Commitment
 from ..branching.tree import Tree, TreeSettings
 from ..local_search.descent import Descent
 from .base import Stage
-from .state import Report, State
+from .shared_state import Report
+from .state import State
 
 
 @dataclass(frozen=True)

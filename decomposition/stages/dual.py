@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from ...models.common.arrays import BusPrices
+from ...models.common.arrays import Array
 from ..master.column_generation import ColumnGeneration, Goal
 from ..master.exact_dual import ExactGeneration, exact_dual
 from ..master.separation import CutRounds
 from .base import Stage
-from .state import Report, State
+from .shared_state import Report, SharedState
+from .state import State
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class DualFigures:
     distance: float  # how far below the dual optimum the value may be, as a share of it
     ceiling: float  # above which the dual optimum is known not to be
     is_relaxed: bool  # its solution owes something to a rule that a subproblem leaves out
-    prices: BusPrices  # in $/MWh
+    prices: Array  # for a case, in $/MWh by bus and period
 
     @classmethod
     def of(cls, generation: ColumnGeneration) -> Self:
@@ -33,7 +34,7 @@ class DualFigures:
             distance=generation.distance,
             ceiling=generation.ceiling,
             is_relaxed=generation.is_relaxed,
-            prices=dual.problem.per_mwh(dual.relaxation.bus_prices(dual.best.multipliers)),
+            prices=dual.best_prices(),
         )
 
 
@@ -43,18 +44,18 @@ class DualReport(Report):
 
 
 @dataclass(frozen=True)
-class Dual(Stage):
+class Dual(Stage[SharedState]):
     """Maximise the plain dual. A second such stage goes on from where the first one ended."""
 
     name: str = field()  # so that it has no default
     goal: Goal
 
-    def is_needed(self, state: State) -> bool:
+    def is_needed(self, state: SharedState) -> bool:
         if not state.reports_of(DualReport):
             return True  # for the prices, even if a given schedule has proven the gap
         return not state.run.proven and state.plain.distance > self.goal.tolerance
 
-    def work(self, state: State) -> DualReport:
+    def work(self, state: SharedState) -> DualReport:
         plain = state.plain
         with state.run.outlasting_a_stop():
             plain.maximise(self.goal)
@@ -108,16 +109,16 @@ class BoundReport(Report):
 
 
 @dataclass(frozen=True)
-class Bound(Stage):
+class Bound(Stage[SharedState]):
     """Polish the bound that an iteration gave by itself."""
 
     goal: Goal
     name: str = "bound"
 
-    def is_needed(self, state: State) -> bool:
+    def is_needed(self, state: SharedState) -> bool:
         return True
 
-    def work(self, state: State) -> BoundReport:
+    def work(self, state: SharedState) -> BoundReport:
         own_bound = state.run.bound
         state.plain.maximise(self.goal)
         return BoundReport(DualFigures.of(state.plain), gain=state.run.bound - own_bound)

@@ -7,11 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...models.common.arrays import Commitment
+from ...models.runs.base_run import finite
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import finite
-from ..dispatch.array_dispatch import ArrayDispatch
-from ..dispatch.own_schedules import OwnSchedules
-from ..dispatch.scenarios import ScenarioDispatch
 from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
 from ..dual.iteration import Pass, iterations
@@ -19,7 +16,7 @@ from ..dual.rule import Rule
 from ..dual.users_rules import Step, prepared
 from ..rules.published import Published
 from .base import Stage
-from .state import Report, State
+from .shared_state import Report, SharedState
 
 _MOST_ROWS_LISTED = 20_000
 _TIME_BEFORE_LATER_STAGES = Budget(share_of_time=0.3)
@@ -85,7 +82,7 @@ class _Course:
 
 
 @dataclass(frozen=True)
-class Iteration(Stage):
+class Iteration(Stage[SharedState]):
     rule: Rule
     own_step: Step | None = None  # a function in place of the rule's Step 4
     tolerance: float = 5e-3  # of each constraint's size
@@ -96,12 +93,12 @@ class Iteration(Stage):
     is_polished: bool = True  # whether later stages need time even after an own schedule
     name: str = "iteration"
 
-    def passes(self, state: State, dispatches: bool = True) -> Iterator[Pass]:
+    def passes(self, state: SharedState, dispatches: bool = True) -> Iterator[Pass]:
         """To step through. Without `dispatches`, Step 3 looks at the violations alone."""
         self._start_warm(state.dual)
         yield from self._passes(copy.deepcopy(self.rule), state, dispatches)
 
-    def work(self, state: State) -> IterationReport:
+    def work(self, state: SharedState) -> IterationReport:
         run = state.run
         rule = copy.deepcopy(self.rule)
         first_answer = state.dual.best.responses.on
@@ -111,8 +108,8 @@ class Iteration(Stage):
             course.warm_start = self._start_warm(state.dual)
             for latest in self._passes(rule, state, dispatches=True):
                 course.add(latest, rule)
-                self._log(state.dual, latest)
-                if time.is_spent and (self.is_polished or run.schedule is None):
+                self._log(state, latest)
+                if time.is_spent and (self.is_polished or not run.has_solution):
                     course.was_cut_short = True
                     break
         state.near_misses = [course.last, course.closest]
@@ -125,46 +122,36 @@ class Iteration(Stage):
         replace(self.warm_start, budget=half).take(dual, stage="start")
         return WarmStart(steps=round(dual.run.sweeps) - 1, bound=dual.best.value)
 
-    def _passes(self, rule: Rule, state: State, dispatches: bool) -> Iterator[Pass]:
+    def _passes(self, rule: Rule, state: SharedState, dispatches: bool) -> Iterator[Pass]:
         dual = state.dual
         stepping = prepared(rule, self.own_step)
-        rows = state.problem.network.limit_count * state.problem.periods
-        if stepping.lists_every_row and rows <= _MOST_ROWS_LISTED:
+        if stepping.lists_every_row and dual.relaxation.most_rows_held_back <= _MOST_ROWS_LISTED:
             dual.relaxation.add_limits()
         start = dual.best.multipliers
         effort = Effort(self.budget, state.run, earlier_sweeps=state.run.sweeps)
         if not dispatches:
             return iterations(stepping, dual, start, self.tolerance, effort)
-        own = OwnSchedules(dual, state.dispatch, self.screens)
+        own = state.step_three(self.screens)
         return iterations(
             stepping, dual, start, self.tolerance, effort, own.can_be_served, own.consider
         )
 
-    def _log(self, dual: DualFunction, latest: Pass) -> None:
-        state = latest.state
-        relaxation = dual.relaxation
-        bus_prices = relaxation.bus_prices(relaxation.by_row(state.multipliers))
-        record = {
-            "violation": max(state.worst_violation, 0.0),
-            "dual_value": state.dual_value,
-            "energy_price": dual.problem.per_mwh(bus_prices.mean(axis=0)).round(6).tolist(),
-        }
-        if self.logs_commitments:
-            is_balance = [row.label.kind == "balance" for row in relaxation.rows]
-            balance = state.violation[is_balance].reshape(-1, dual.problem.periods)
-            record["short_mw"] = balance.sum(axis=0).round(1).tolist()
-            record["on"] = np.packbits(latest.on).tobytes().hex()
-        dual.run.log(**record)
+    def _log(self, state: SharedState, latest: Pass) -> None:
+        state.run.log(
+            violation=max(latest.state.worst_violation, 0.0),
+            dual_value=finite(latest.state.dual_value),
+            **state.record_of(latest, self.logs_commitments),
+        )
 
-    def _report(self, course: _Course, rule: Rule, state: State) -> IterationReport:
+    def _report(self, course: _Course, rule: Rule, state: SharedState) -> IterationReport:
         run = state.run
         is_out_of_sweeps = not course.converged and run.sweeps + 2 > self.budget.sweeps
         choices = None
         if type(rule) is Published and course.steps:
             choices = PapersChoices(
                 epsilon=rule.present_epsilon,
-                subproblems_in_pyomo=state.setup.in_pyomo,
-                dispatch_in_pyomo=not isinstance(state.dispatch, ArrayDispatch | ScenarioDispatch),
+                subproblems_in_pyomo=state.has_subproblems_in_pyomo,
+                dispatch_in_pyomo=state.has_dispatch_in_pyomo,
             )
         return IterationReport(
             steps=course.steps,

@@ -8,7 +8,8 @@ from ..heuristics.base import Heuristic
 from ..heuristics.spare_units import SpareUnits
 from ..local_search.descent import REPAIR_ONLY, Descent
 from .search import Search
-from .state import Report, State
+from .shared_state import Report
+from .state import State
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ..dispatch.own_schedules import OwnSchedules
 from ..heuristics.priority_lists import PriorityLists
 from .base import Stage
-from .state import Report, State
+from .shared_state import Report
+from .state import State
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from ..heuristics.base import Clues, Heuristic
 from ..local_search.descent import Descent
 from ..master.rounding import undecided
 from .base import Stage, Step
-from .state import Report, State
+from .shared_state import Report
+from .state import State
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from functools import partial
 
 from ...models.common.arrays import Commitment
 from ...models.problem.problem import Problem
-from ...models.runs.run import Run, Stopped
+from ...models.runs.base_run import Stopped
+from ...models.runs.run import Run
 from ..dispatch.base import DispatchSettings
 from ..dispatch.choice import choose_dispatch
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..heuristics.base import Clues, Heuristic
 from ..local_search.descent import Descent
 from ..local_search.improver import Improver
@@ -35,7 +36,7 @@ class SecondDescent:
         self._improver = Improver(self._dispatch, self._run)
 
     def meanwhile(
-        self, heuristic: Heuristic, clues: Clues, guide: DualFunction, settings: Descent
+        self, heuristic: Heuristic, clues: Clues, guide: CaseDual, settings: Descent
     ) -> AbstractContextManager[list[Commitment]]:
         """Afterwards the list holds its optima, unless the work within has proven the gap.
 
@@ -46,14 +47,14 @@ class SecondDescent:
         return self._meanwhile(partial(heuristic.propose, own_clues), guide, settings)
 
     def meanwhile_from(
-        self, on: Commitment, guide: DualFunction, settings: Descent
+        self, on: Commitment, guide: CaseDual, settings: Descent
     ) -> AbstractContextManager[list[Commitment]]:
         """The same, from one commitment that is at hand."""
         return self._meanwhile(lambda: [on], guide, settings)
 
     @contextlib.contextmanager
     def _meanwhile(
-        self, propose: Callable[[], Iterable[Commitment]], guide: DualFunction, settings: Descent
+        self, propose: Callable[[], Iterable[Commitment]], guide: CaseDual, settings: Descent
     ) -> Iterator[list[Commitment]]:
         main = self._main
         run = self._run
@@ -73,7 +74,7 @@ class SecondDescent:
                     main.log()
 
     def _descend(
-        self, starts: Iterable[Commitment], guide: DualFunction, settings: Descent
+        self, starts: Iterable[Commitment], guide: CaseDual, settings: Descent
     ) -> list[Commitment]:
         optima = []
         with contextlib.suppress(Stopped):

@@ -1,35 +1,33 @@
-"""What the stages of one run share. Each part is built when a stage first asks for it."""
+"""What the stages of one run on a case share. Each part is built when a stage first asks for it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from ...models.common.arrays import Commitment
 from ...models.problem.problem import Problem
+from ...models.runs.base_run import Record
 from ...models.runs.run import Run
 from ..branching.tree import Tree
+from ..dispatch.array_dispatch import ArrayDispatch
 from ..dispatch.base import Dispatch, DispatchSettings
 from ..dispatch.choice import choose_dispatch
+from ..dispatch.own_schedules import OwnSchedules
+from ..dispatch.scenarios import ScenarioDispatch
+from ..dual.case_dual import CaseDual
 from ..dual.first_multipliers import first_multipliers, guessed_multipliers
-from ..dual.function import DualFunction
+from ..dual.iteration import Pass
 from ..heuristics.base import Clues
 from ..local_search.improver import Improver
-from ..master.column_generation import BoxStep, ColumnGeneration
+from ..master.case_generation import CaseGeneration
+from ..master.column_generation import BoxStep
 from ..master.separation import Separation
 from ..relaxation.lagrangian import Relaxation
 from ..subproblem.subproblems import Subproblems
 from .second_descent import SecondDescent
-
-
-@dataclass(frozen=True)
-class Report:
-    """What a stage has to say, beyond the cost and the bound that the run keeps itself."""
-
-
-SomeReport = TypeVar("SomeReport", bound=Report)
+from .shared_state import SharedState
 
 
 @dataclass(frozen=True)
@@ -44,19 +42,18 @@ class Setup:
     box_step: BoxStep = BoxStep()
 
 
-class State:
+class State(SharedState):
+    run: Run
+
     def __init__(self, problem: Problem, run: Run, setup: Setup = Setup()) -> None:
+        super().__init__(run)
         self.problem = problem
-        self.run = run
         self.setup = setup
-        self.reports: list[Report] = []
-        self.near_misses: list[Commitment] = []  # what an iteration or a priority list ended with
         self.tree: Tree | None = None
         self._chance = np.random.default_rng(0)
 
     @cached_property
-    def dual(self) -> DualFunction:
-        """The plain dual function, with no cuts."""
+    def dual(self) -> CaseDual:
         setup = self.setup
         subproblems = Subproblems(self.problem, self.run, setup.in_pyomo)
         relaxation = Relaxation(self.problem)
@@ -64,12 +61,7 @@ class State:
             start = guessed_multipliers(relaxation, setup.guess)
         else:
             start = first_multipliers(relaxation, setup.start_multipliers if setup.proves else {})
-        return DualFunction(relaxation, subproblems, self.run, start, setup.proves)
-
-    @property
-    def has_dual(self) -> bool:
-        """Whether any stage has taken the problem apart. The MILP by itself never does."""
-        return "dual" in vars(self)
+        return CaseDual(relaxation, subproblems, self.run, start, setup.proves)
 
     @cached_property
     def dispatch(self) -> Dispatch:
@@ -84,16 +76,16 @@ class State:
         return SecondDescent(self.problem, self.run, self.setup.dispatch)
 
     @cached_property
-    def plain(self) -> ColumnGeneration:
+    def plain(self) -> CaseGeneration:
         """It maximises the plain dual, whose multipliers are the convex-hull prices."""
-        return ColumnGeneration(self.dual, self.setup.box_step)
+        return CaseGeneration(self.dual, self.setup.box_step)
 
     @cached_property
     def separation(self) -> Separation:
         return Separation(self.plain)
 
     @property
-    def generation(self) -> ColumnGeneration:
+    def generation(self) -> CaseGeneration:
         """It maximises the tightest dual so far: the plain one, until there are cuts."""
         return self.separation.generation
 
@@ -109,5 +101,26 @@ class State:
             near_misses=self.near_misses,
         )
 
-    def reports_of(self, kind: type[SomeReport]) -> list[SomeReport]:
-        return [report for report in self.reports if isinstance(report, kind)]
+    def step_three(self, screens: bool) -> OwnSchedules:
+        return OwnSchedules(self.dual, self.dispatch, screens)
+
+    def record_of(self, latest: Pass, with_commitment: bool) -> Record:
+        state = latest.state
+        problem = self.problem
+        relaxation = self.dual.relaxation
+        bus_prices = relaxation.bus_prices(relaxation.by_row(state.multipliers))
+        record = {"energy_price": problem.per_mwh(bus_prices.mean(axis=0)).round(6).tolist()}
+        if with_commitment:
+            is_balance = [row.label.kind == "balance" for row in relaxation.rows]
+            balance = state.violation[is_balance].reshape(-1, problem.periods)
+            record["short_mw"] = balance.sum(axis=0).round(1).tolist()
+            record["on"] = np.packbits(latest.on).tobytes().hex()
+        return record
+
+    @property
+    def has_subproblems_in_pyomo(self) -> bool:
+        return self.setup.in_pyomo
+
+    @property
+    def has_dispatch_in_pyomo(self) -> bool:
+        return not isinstance(self.dispatch, ArrayDispatch | ScenarioDispatch)

@@ -10,16 +10,17 @@ import numpy as np
 
 from ...models.common.arrays import Commitment
 from ...models.problem.restriction import Cut, Decisions, with_fixed_status
+from ...models.runs.base_run import relative_gap
 from ...models.runs.budget import Budget, Effort
-from ...models.runs.run import relative_gap
 from ...models.solvers.highs import SEEKING, MipSolution
 from ..dispatch.base import Dispatch
-from ..dual.function import DualFunction
+from ..dual.case_dual import CaseDual
 from ..local_search.improver import SHARE_OF_GAP
 from ..master.rounding import rounded
 from ..subproblem.reduced_costs import reduced_costs
 from .base import Stage
-from .state import Report, State
+from .shared_state import Report
+from .state import State
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class SubMip(Stage):
         return [*state.improver.cheapest_optima(self.optima), *ends]
 
 
-def _solve(dual: DualFunction, dispatch: Dispatch, allowed: Decisions, cuts: list[Cut]) -> None:
+def _solve(dual: CaseDual, dispatch: Dispatch, allowed: Decisions, cuts: list[Cut]) -> None:
     run = dual.run
     with run.off_the_clock():  # Pyomo takes a second to load, and most runs never get here
         from ...models.blocks.system import SystemModel

@@ -11,7 +11,8 @@ from ...models.common.arrays import Array, ByUnit, Commitment, Indices, Provisio
 from ...models.common.errors import Refused
 from ...models.problem.identical import first_identical
 from ...models.problem.problem import Problem
-from ...models.runs.run import Infeasible, Run
+from ...models.runs.base_run import Infeasible
+from ...models.runs.run import Run
 from ..relaxation.responses import Question, Responses, Signal, Terms
 from .plain import PlainProgram, is_plain
 from .provision import best_provision, relaxed_rules
@@ -67,8 +68,11 @@ class Subproblems:
         first = self.first_identical
         return np.where(signal.is_alike(first), first, np.arange(len(first)))
 
-    def revise(self, responses: Responses, question: Question, units: Indices) -> Responses:
-        """`responses`, after `units` alone have answered the question."""
+    def revise(
+        self, responses: Responses, signal: Signal, terms: Terms | None, units: Indices
+    ) -> Responses:
+        """`responses`, after `units` alone have answered."""
+        question = Question(signal, terms)
         prices = question.as_prices()
         on = responses.on.copy()
         above = responses.above.copy()

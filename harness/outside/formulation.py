@@ -7,9 +7,10 @@ import pyomo.environ as pyo
 
 from ...models.case.case import Case
 from ...models.common.display import money
+from ...models.runs.base_run import Stopped
 from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData, changed
-from ...models.runs.run import Run, Stopped
+from ...models.runs.run import Run
 from ...models.solvers.highs import PROVING, MipSolution, scheduler_released
 from ...models.solvers.pyomo_program import PyomoProgram
 from .pyomo_model import result_from_model

@@ -31,6 +31,7 @@ def pyomo_model(case: Case, options: Options, line_limits: bool) -> Any:
     if line_limits:
         system.add_limits(problem.network.all_limits(problem.periods))
     system.model.ucgap_case = case
+    system.model.ucgap_has_line_limits = line_limits
     return system.model
 
 
@@ -64,6 +65,10 @@ def result_from_model(model: Any, label: str) -> Result:
     case = getattr(model, "ucgap_case", None)
     if not isinstance(case, Case):
         raise InputError("model: expected one that build_model made")
+    if getattr(model, "ucgap_is_extended", False):
+        raise InputError(
+            "model: it has an injection that its case lacks; check it against its split instead"
+        )
     run = Run(case)
     problem = Problem.of(case)
     with run.stage("evaluation"):

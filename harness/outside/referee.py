@@ -12,25 +12,30 @@ from ...models.case.case import Case
 from ...models.common.display import money
 from ...models.common.errors import InputError, Refused
 from ...models.common.tolerances import LEAST_GAP, is_above
+from ...models.runs.base_run import relative_gap
 from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData, changed
-from ...models.runs.run import relative_gap
+from ...models.split.checking import fresh_model
+from ...models.split.split import Split
 from ...models.verifier import Verification, verify
 from ...solving.given.evaluate import judge
 from ...solving.multipliers import proof_of
 from ...solving.solve import Progress, solve
+from ...solving.splits.given import judged
 from .entries import Entry, is_rule
 from .user_code import UserFile
 
 
-def run_entry(case: Case, entry: Entry, options: Options, progress: Progress | None) -> Result:
+def run_entry(
+    case: Case | Split, entry: Entry, options: Options, progress: Progress | None
+) -> Result:
     if entry.method is None:
         return _run_outside(case, entry, options.overridden(entry.options), progress)
     return _run_ours(case, entry.method, entry.label, options.overridden(entry.options), progress)
 
 
 def _run_ours(
-    case: Case, method: str | Rule, label: str, options: Options, progress: Progress | None
+    case: Case | Split, method: str | Rule, label: str, options: Options, progress: Progress | None
 ) -> Result:
     try:
         result = solve(case, method, options, progress)
@@ -41,7 +46,9 @@ def _run_ours(
     return changed(result, method=label, details=result.details | {"method": result.method})
 
 
-def _called(case: Case, function: Any, arguments: Mapping[str, Any], options: Options) -> Any:
+def _called(
+    case: Case | Split, function: Any, arguments: Mapping[str, Any], options: Options
+) -> Any:
     """A function whose first parameter is named `model` gets ours to change; others, the case."""
     wants_the_model = False
     with contextlib.suppress(ValueError):  # a builtin has no signature
@@ -50,12 +57,17 @@ def _called(case: Case, function: Any, arguments: Mapping[str, Any], options: Op
         return function(case, **arguments)
     from .pyomo_model import pyomo_model
 
-    model = pyomo_model(case, options, line_limits=True)
+    if isinstance(case, Split):
+        model = fresh_model(case)
+    else:
+        model = pyomo_model(case, options, line_limits=True)
     returned = function(model, **arguments)
     return model if returned is None else returned
 
 
-def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress | None) -> Result:
+def _run_outside(
+    case: Case | Split, entry: Entry, options: Options, progress: Progress | None
+) -> Result:
     began = time.perf_counter()
     given = entry.outside
     seconds = None
@@ -74,6 +86,8 @@ def _run_outside(case: Case, entry: Entry, options: Options, progress: Progress 
                 seconds = time.perf_counter() - began
                 if isinstance(given, Rule):
                     return _run_ours(case, given, entry.label, options, progress)
+        if isinstance(case, Split):
+            return changed(judged(case, given, entry.label), seconds=seconds)
         if hasattr(given, "component_data_objects"):
             from .formulation import solve_formulation
 

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.checker import Check
+from ...models.common.errors import InputError
 from ...models.runs.checking import ShareDone, check_result, has_dispatch
 from ...models.runs.result import Result, changed, data_of
+from ...models.runs.split_result import SplitResult
+from ...models.split.split import Split
 
 
 class Verdict(NamedTuple):
@@ -18,11 +21,18 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(
-    case: Case, given: Any, label: str | None = None, progress: ShareDone = None
+    case: Case | Split, given: Any, label: str | None = None, progress: ShareDone = None
 ) -> Verdict:
     """A result's stated cost and bound are checked too."""
-    source = opened(given)
     label = label or (str(given) if isinstance(given, str | os.PathLike) else "result")
+    if isinstance(case, Split):
+        from ...solving.splits.given import check_solution
+
+        check = check_solution(case, given, label)
+        return Verdict(check, list(check.bound_notes))
+    source = opened(given)
+    if isinstance(source, SplitResult):
+        raise InputError(f"{label}: is the result of a Pyomo model; check it against its split")
     if isinstance(source, Result) and has_dispatch(source):
         check = check_result(case, source, label, progress)
         return Verdict(check, list(check.bound_notes))

@@ -1,5 +1,6 @@
 """How a method's iteration went."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...models.runs.result import Result
+from ...models.runs.split_result import SplitResult, in_own_units
 from .fonts import with_fonts
 from .style import axes, colour_bar, colours_of, label, legend_above, require, several, with_commas
 
@@ -35,7 +37,7 @@ def convergence(
     """
     shown = [result for result in several(results) if len(result.history) and x in result.history]
     require(shown, "a history")
-    ax = axes(ax, "time (s)" if x == "seconds" else x, "cost ($)")
+    ax = axes(ax, "time (s)" if x == "seconds" else x, _cost_heading(shown))
     handles: list[Any] = []
     for result, shade in zip(shown, colours_of(result.method for result in shown), strict=True):
         history = result.history.set_index(x)
@@ -71,6 +73,13 @@ def convergence(
     return ax
 
 
+def _cost_heading(results: Sequence[Result]) -> str:
+    first = results[0]
+    return (
+        in_own_units("cost ($)", first.maximises) if isinstance(first, SplitResult) else "cost ($)"
+    )
+
+
 def _mark_stages(ax: Axes, stage: Any, shade: Any, is_named: bool) -> None:
     """A stage begins where the last record of the one before it stands."""
     firsts = np.flatnonzero(stage.to_numpy()[1:] != stage.to_numpy()[:-1]).tolist()
@@ -87,7 +96,8 @@ def violation(results: Any, ax: Axes | None = None) -> Axes:
     """The worst violation of a relaxed constraint in each pass of an iterative method."""
     shown = [result for result in several(results) if "violation" in result.history]
     require(shown, "a result of an iterative method, such as alr")
-    ax = axes(ax, "iteration", "worst violation (% of demand or cap)")
+    size = "the row's size" if isinstance(shown[0], SplitResult) else "demand or cap"
+    ax = axes(ax, "iteration", f"worst violation (% of {size})")
     for result, shade in zip(shown, colours_of(result.method for result in shown), strict=True):
         worst = 100 * result.history["violation"].dropna()
         ax.plot(
@@ -108,10 +118,18 @@ def violation(results: Any, ax: Axes | None = None) -> Axes:
 
 
 def multipliers(result: Result, ax: Axes | None = None) -> Axes:
-    """The price of energy that the multipliers make in each period, across the iterations."""
-    require("energy_price" in result.history, "a result of an iterative method, such as alr")
-    prices = result.history.set_index("iteration")["energy_price"].dropna()
-    ax = axes(ax, "period", "energy price ($/MWh)")
+    """The price of energy that the multipliers make in each period, across the iterations.
+
+    For a split, it is the multiplier of each of the first 200 relaxed rows.
+    """
+    column = "energy_price"
+    headings = ("period", "energy price ($/MWh)")
+    if isinstance(result, SplitResult):
+        column = "row_prices"
+        headings = ("relaxed row", "multiplier")
+    require(column in result.history, "a result of an iterative method, such as alr")
+    prices = result.history.set_index("iteration")[column].dropna()
+    ax = axes(ax, *headings)
     scale = ScalarMappable(Normalize(1, max(len(prices), 2)), colormaps["viridis_r"])
     for position in np.unique(np.linspace(0, len(prices) - 1, _MOST_CURVES).astype(int)):
         series = prices.iloc[position]

@@ -7,6 +7,9 @@ from ...models.case.case import Case
 from ...models.checker.report import COST_PARTS
 from ...models.common.display import money
 from ...models.runs.result import Result, data_of
+from ...models.split.split import Split
+
+_MOST_BLOCKS = 40
 
 
 def cost_parts(results: Sequence[Result]) -> Grid:
@@ -25,8 +28,8 @@ def stages(results: Sequence[Result]) -> Grid:
         [
             r.method,
             s.stage,
-            money(s.cost, "none"),
-            money(s.lower_bound),
+            r._figure(s.cost, "none"),
+            r._figure(s.lower_bound),
             f"{s.seconds:.2f}",
             f"{s.sweeps:,}",
             f"{s.dispatches:,}",
@@ -44,6 +47,22 @@ def stages(results: Sequence[Result]) -> Grid:
         "dispatches",
     ]
     return [header, *rows] if rows else []
+
+
+def blocks(split: Split) -> Grid:
+    rows = [
+        [
+            block.name,
+            block.variables[0],
+            len(block.variables),
+            block.integers,
+            len(block.constraints),
+        ]
+        for block in split.blocks[:_MOST_BLOCKS]
+    ]
+    if left := len(split.blocks) - len(rows):
+        rows.append([f"and {left:,} more", "", "", "", ""])
+    return [["block", "first variable", "variables", "integer", "rows"], *rows]
 
 
 def output_table(case: Case, result: Result, most_cells: int) -> Grid:

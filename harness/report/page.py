@@ -21,12 +21,14 @@ from ...models.common.display import money
 from ...models.common.errors import InputError
 from ...models.runs.result import Result, data_of
 from ...models.runs.result_conversion import versions
+from ...models.runs.split_result import in_own_units
+from ...models.split.split import Split
 from ..plots import convergence, flexibility, network, schedules, studies
 from ..plots.style import certain
 from ..plots.tree import tree
 from . import words
 from .binding_constraints import binding_constraints
-from .grids import cost_parts, output_table, stages
+from .grids import blocks, cost_parts, output_table, stages
 
 _MOST_BINDING = 40
 _MOST_CELLS = 60_000
@@ -69,7 +71,7 @@ def _figures(drawings: Iterator[Drawing]) -> list[tuple[str, str]]:
     return figures
 
 
-def _drawings(case: Case, results: Sequence[Result], best: Result | None) -> Iterator[Drawing]:
+def _of_convergence(results: Sequence[Result]) -> Iterator[Drawing]:
     iterating = [result for result in results if result.multipliers] or results
     yield partial(words.on_time, results), partial(convergence.convergence, results, "seconds")
     yield (
@@ -77,6 +79,10 @@ def _drawings(case: Case, results: Sequence[Result], best: Result | None) -> Ite
         partial(convergence.convergence, iterating, "iteration"),
     )
     yield partial(words.on_violation, results), partial(convergence.violation, results)
+
+
+def _drawings(case: Case, results: Sequence[Result], best: Result | None) -> Iterator[Drawing]:
+    yield from _of_convergence(results)
     for result in [result for result in results if "energy_price" in result.history][:3]:
         yield partial(words.on_multipliers, result), partial(convergence.multipliers, result)
     for result in results:
@@ -146,6 +152,18 @@ def section_of(title: str, case: Case, results: Sequence[Result], best: Result |
     )
 
 
+def split_section(title: str, split: Split, results: Sequence[Result]) -> Section:
+    drawings = list(_of_convergence(results))
+    for result in [result for result in results if "row_prices" in result.history][:3]:
+        caption = f"The multipliers of {result.method}, with later steps darker."
+        drawings.append((caption, partial(convergence.multipliers, result)))
+    tables = [("The blocks", blocks(split))]
+    if spent := stages(results):
+        spent[0] = [in_own_units(heading, split.maximises) for heading in spent[0]]
+        tables.append(("What each stage earned and spent", spent))
+    return Section(title, _figures(iter(drawings)), None, tables)
+
+
 def study_section(table: Any) -> Section:
     drawings: list[Drawing] = [
         (
@@ -182,7 +200,7 @@ def save_study_figures(study: Any) -> None:
                 staged.write_bytes(pdf.getvalue())
 
 
-def settings_of(case: Case, results: Sequence[Result]) -> dict[str, str]:
+def settings_of(case: Case | Split, results: Sequence[Result]) -> dict[str, str]:
     """What is needed to repeat the runs."""
     settings = {f"case {case.name}": f"SHA-256 {case.hash}"}
     for result in [result for result in results if result.options]:

@@ -16,6 +16,9 @@ from ...models.checker import Check
 from ...models.common.errors import InputError
 from ...models.runs.checking import ShareDone, check_result
 from ...models.runs.result import Result, changed
+from ...models.runs.split_result import SplitResult
+from ...models.split.split import Split
+from ...models.split.stored import split_from_dict
 from ..tables.contradictions import Answer, Contradiction, contradictions_among
 from .store import case_path
 
@@ -43,7 +46,12 @@ def check_study(folder: Path, progress: ShareDone = None) -> Iterator[CheckedRun
         result = result_from(outcome, str(path))
         check = None
         if result.has_schedule:
-            check = check_result(_case_of(result, folder, path), result, str(path), progress)
+            if isinstance(result, SplitResult):
+                from ...solving.splits.given import check_solution
+
+                check = check_solution(_split_of(result, folder, path), result, str(path))
+            else:
+                check = check_result(_case_of(result, folder, path), result, str(path), progress)
         yield CheckedRun(
             path.stem, result.case_name, result.method, check, result.status, result.case_hash
         )
@@ -77,13 +85,32 @@ def _outcome(path: Path) -> Any:
     return parse_json(decode(read_bytes(path), str(path)), str(path))
 
 
+def _stored(result: Result, folder: Path) -> Path:
+    return case_path(folder, re.sub(r"\W", "", result.case_hash or ""))
+
+
 def _case_of(result: Result, folder: Path, path: Path) -> Case:
-    stored = case_path(folder, re.sub(r"\W", "", result.case_hash or ""))
+    stored = _stored(result, folder)
     case = builtin_case(result.case_name) if result.case_name in NAMES else None
     case = load_case(stored) if stored.exists() else case
     if case is None or case.hash != result.case_hash:
-        raise InputError(
-            f"{path}: its case is not in {stored.parent}, or has changed there; run the study "
-            "again, which writes any missing case and solves nothing that is finished"
-        )
+        raise _missing(stored, path)
     return case
+
+
+def _split_of(result: Result, folder: Path, path: Path) -> Split:
+    stored = _stored(result, folder)
+    try:
+        split = split_from_dict(_outcome(stored))
+    except (ValueError, TypeError, LookupError):
+        raise _missing(stored, path) from None
+    if split.hash != result.case_hash:
+        raise _missing(stored, path)
+    return split
+
+
+def _missing(stored: Path, path: Path) -> InputError:
+    return InputError(
+        f"{path}: its case is not in {stored.parent}, or has changed there; run the study "
+        "again, which writes any missing case and solves nothing that is finished"
+    )

@@ -27,9 +27,13 @@ from ...models.case.fields import Flag, Frozen, NonNegative, Number, Positive, T
 from ...models.common.errors import InputError, suggestion
 from ...models.runs.options import ANY_RULE, Count, Options, described
 from ...models.runs.result import Result
+from ...models.split.split import Split, inside_of
+from ...models.split.stored import split_to_dict
 from ...solving.choices import start_multipliers
 from ...solving.given.start import portable
+from ...solving.splits.given import values_of
 from ..outside.entries import Entry, entries_of, is_rule
+from ..outside.model_file import names_a_model, splits_of
 from ..outside.user_code import UserFile, digest_of_imports, pickled
 from .sets import members
 
@@ -141,7 +145,11 @@ def _combinations(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def _varied(case: Case, variation: Mapping[str, Any]) -> Case:
+def _varied(case: Case | Split, variation: Mapping[str, Any]) -> Case | Split:
+    if isinstance(case, Split):
+        if variation:
+            raise InputError(f"study, variations: they change a case, and not a model: {case.name}")
+        return case
     for axis, value in variation.items():
         kind, _, name = axis.partition(".")
         if kind == "demand_scale":
@@ -161,9 +169,20 @@ def _varied(case: Case, variation: Mapping[str, Any]) -> Case:
     return case
 
 
-def _case(entry: Any, base: Path) -> Case:
-    if isinstance(entry, Case):
+def _split(entry: Mapping[str, Any], base: Path) -> Split:
+    if entry.keys() - {"model", "relax"}:
+        raise InputError("study, cases: a table with a model takes only model and relax")
+    relax = [str(name) for name in _listed(entry.get("relax", []))]
+    return splits_of(str(entry["model"]), [relax], base)[0]
+
+
+def _case(entry: Any, base: Path) -> Case | Split:
+    if isinstance(entry, Case | Split):
         return entry
+    if names_a_model(entry):
+        return _split({"model": entry}, base)
+    if isinstance(entry, Mapping) and "model" in entry:
+        return _split(entry, base)
     if isinstance(entry, Mapping):
         reading = dict(entry)
         if "path" not in reading or reading.keys() - {
@@ -218,7 +237,9 @@ def timeout_of(plan: Plan, time_limit: float | None) -> float:
     return plan.timeout or (2 * time_limit + 120 if time_limit else _DEFAULT_TIMEOUT)
 
 
-def _as_data(given: Mapping[str, Any], case: Case, base: Path, label: str) -> dict[str, Any]:
+def _as_data(
+    given: Mapping[str, Any], case: Case | Split, base: Path, label: str
+) -> dict[str, Any]:
     """The options with each start written out, so that a worker needs no file and no function."""
     if any(_needs_a_function(name, value) for name, value in given.items() if value is not None):
         raise InputError(f"study, {label}: a function cannot be an option in a study")
@@ -227,7 +248,12 @@ def _as_data(given: Mapping[str, Any], case: Case, base: Path, label: str) -> di
         data["start_multipliers"] = start_multipliers(Options.of(given), case) or None
     if (start := data.pop("start_from", None)) is not None:
         source = base / start if isinstance(start, str | os.PathLike) else start
-        data["start_from"] = portable(case, source, f"study, {label}, option start_from")
+        place = f"study, {label}, option start_from"
+        if isinstance(case, Split):
+            values = values_of(case, source, place)
+            data["start_from"] = dict(zip(inside_of(case).names.variables, values, strict=True))
+        else:
+            data["start_from"] = portable(case, source, place)
     return data
 
 
@@ -282,13 +308,13 @@ def runs_of(plan: Plan, base: Path) -> Iterator[tuple[dict[str, Any], Job]]:
         original = _case(source, base)
         for variation in variations:
             case = _varied(original, variation)
-            text = json.dumps(case.to_dict())
+            text = json.dumps(case.to_dict() if isinstance(case, Case) else split_to_dict(case))
             content = case.hash
-            optimum = known(case)
+            optimum = known(case) if isinstance(case, Case) else None
             for entry, swept in product(plan.methods, settings):
                 labels = {
                     "case": case.name,
-                    "units": len(case.units),
+                    "units": len(case.units if isinstance(case, Case) else case.blocks),
                     **variation,
                     "method": entry.label,
                 }

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 from ...formats.output import write_text
 from ...formats.tables.sheet import Grid
 from ...formats.text_tables import to_latex
-from ...models.common.display import counted, money, percent
+from ...models.common.display import amount, counted, money, percent
 from ...models.common.errors import InputError
 from ...models.runs.options import Options
 from ...models.runs.result import Result, ResultData, status_text
+from ...models.runs.split_result import in_own_units, result_with
 from ..tables.contradictions import (
     Answer,
     Contradiction,
@@ -53,11 +54,16 @@ class Study(Tabular):
         self._contradictions: list[Contradiction] = []
         self._faulty_runs: set[str] = set()
         self._duals: dict[str, Dual] = {}
+        # For each run on a Pyomo model: whether that maximises, and the objective.
+        self._of_models: dict[str, tuple[bool, float | None]] = {}
         entrants: list[Entrant] = []
         # One case at a time, so that a large study's results are never all in memory.
         for case_hash, runs_on_case in groupby(runs, key=lambda run: run[1].case_hash):
             self._duals[case_hash] = Dual.of(store.get_dual(case_hash), plan.target)
             entrants += self._add_case(list(runs_on_case))
+        for row in self._rows if self._of_models else ():
+            maximises, row["objective"] = self._of_models.get(row["key"], (False, None))
+            row["cost_is"] = "minus the objective" if maximises else "the objective"
         self._races = races(entrants, plan.target)
 
     def _add_case(self, runs: list[tuple[dict[str, Any], Job]]) -> Iterator[Entrant]:
@@ -80,6 +86,8 @@ class Study(Tabular):
                 outcome = outcome | {"bound_is": "false", "verified_bound": None}
             result = outcome.get("result", {})
             self._rows.append(labels | _figures(outcome) | {"key": job.key})
+            if "sense" in result:
+                self._of_models[job.key] = result["sense"] == "maximise", result["objective"]
             self._asked_gaps[job.key] = (result.get("options") or {}).get("gap")
             versions = [
                 f"{name} {version}" for name, version in (result.get("versions") or {}).items()
@@ -150,6 +158,9 @@ class Study(Tabular):
                 "status",
             ]
         ]
+        figure = amount if self._of_models else money
+        if self._of_models:
+            grid[0] = [in_own_units(heading, maximises=False) for heading in grid[0]]
         for row in self._rows:
             seconds = "-" if row["seconds"] is None else f"{row['seconds']:.1f}"
             status = status_text(row["status"], self._asked_gaps[row["key"]])
@@ -157,15 +168,17 @@ class Study(Tabular):
                 status += f" ({row['stopped_by'].replace('_', ' ')})"
             missing = "-" if row["own_bound"] is None else "none"
             figures = [
-                *((money(row["own_cost"], missing), money(row["own_bound"])) if has_own else ()),
-                money(row["cost"]),
-                money(row["lower_bound"]),
+                *((figure(row["own_cost"], missing), figure(row["own_bound"])) if has_own else ()),
+                figure(row["cost"]),
+                figure(row["lower_bound"]),
                 row["bound_is"] or "-",
                 percent(row["gap"]),
                 seconds,
                 status,
             ]
             grid.append([*(str(row[label]) for label in labels), *figures])
+            if row.get("cost_is") == "minus the objective":
+                grid[-1][0] += " (cost is −objective)"
         return grid
 
     @property
@@ -205,7 +218,7 @@ class Study(Tabular):
 
 
 def _result_in(outcome: Outcome) -> Result:
-    return Result(ResultData(**{k: v for k, v in outcome["result"].items() if k != "format"}))
+    return result_with({k: v for k, v in outcome["result"].items() if k != "format"})
 
 
 def _figures(outcome: Outcome) -> dict[str, Any]:

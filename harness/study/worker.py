@@ -16,6 +16,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...models.runs.result import changed
+from ...models.split.split import Split
+from ...models.split.stored import SPLIT_FORMAT, split_from_dict
 
 if TYPE_CHECKING:
     from ...models.case.case import Case
@@ -53,13 +55,21 @@ def _machine() -> str:
     return f"{platform.system()}, {processor}, {os.cpu_count()} cores"
 
 
-def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
+def _solved_dual(case: "Case | Split", options: "Options") -> dict[str, Any]:
     from ...models.problem.problem import Problem
     from ...models.problem.quick_infeasibility import quick_findings
-    from ...models.runs.run import finite
+    from ...models.runs.base_run import finite
     from ...solving.multipliers import dual_optimum
     from ...solving.rolling.roll import refuse_what_needs_windows
 
+    if isinstance(case, Split):
+        from ...solving.splits.solve import solved_dual
+
+        dual = solved_dual(case, options)
+        return {
+            "dual_at_least": dual and dual.at_least,
+            "dual_at_most": dual and finite(dual.at_most),
+        }
     refuse_what_needs_windows(case, "bundle", options)
     # The dual of a case that is plainly infeasible may rise without end.
     solved = None if quick_findings(Problem.of(case)) else dual_optimum(case, options)
@@ -70,13 +80,14 @@ def _solved_dual(case: "Case", options: "Options") -> dict[str, Any]:
 def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The answer in parts, so that each is safe on disk before the next is begun."""
     from ...models.case.case import Case
-    from ...models.runs.checking import standing_of
+    from ...models.runs.checking import standing_of, standing_without_proof
     from ...models.runs.options import Options
     from ...solving.solve import solve
     from ..outside.entries import Entry
     from ..outside.referee import run_entry
 
-    case = Case.from_dict(json.loads(job["case_json"]))
+    data = json.loads(job["case_json"])
+    case = split_from_dict(data) if data["format"] == SPLIT_FORMAT else Case.from_dict(data)
     options = Options.of(job["options"])
     if job.get("is_dual"):
         yield _solved_dual(case, options) | {"version": metadata.version("ucgap")}
@@ -97,7 +108,10 @@ def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     answer |= {"peak_mib": _peak_mib(), "solved_at": time.time(), "machine": _machine()}
     yield answer | {"version": metadata.version("ucgap")}
     # The verifier's time is no part of the run's.
-    standing = standing_of(case, result, result.cost)
+    if isinstance(case, Split):
+        standing = standing_without_proof(result, result.cost)
+    else:
+        standing = standing_of(case, result, result.cost)
     yield {"verified_bound": standing.verified_bound, "bound_is": standing.word}
 
 

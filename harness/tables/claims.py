@@ -14,10 +14,10 @@ from ...models.runs.checking import standing_of
 from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ...solving.solve import solve
-from .comparison import ProgressFor
 from .contradictions import Answer, Contradiction, contradictions_among, in_words, went_wrong
 from .open_choices import RESERVES, STARTS, STIFFNESSES, TOLERANCES, trials, with_reserve
 from .paper_runs import AFTERWARDS, BOTH, PRINTED, PRINTED_PENALTY, SINGLE, keeping_on
+from .side_by_side import ProgressFor
 from .tabular import Tabular
 
 if TYPE_CHECKING:

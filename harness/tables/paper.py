@@ -7,10 +7,11 @@ from ...formats.tables.sheet import Grid
 from ...formats.text_tables import to_latex, to_markdown
 from ...models.common.display import html_text
 from ...models.runs.options import Options
-from .comparison import Comparison, ProgressFor
+from .comparison import Comparison
 from .contradictions import Contradiction, in_words, went_wrong
 from .paper_runs import AS_PRINTED, BOTH, METHODS, PRINTED, PUBLISHED, PaperRun, PaperRuns
 from .paper_words import Part, findings, our_part, their_part, verdict
+from .side_by_side import ProgressFor
 from .tabular import Tabular, html_grid
 
 # Called with the first table as soon as it is ready, and with any contradictions in its rows.

@@ -11,7 +11,8 @@ from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ...models.runs.run import Run
 from ...solving.solve import solve
-from .comparison import Comparison, ProgressFor
+from .comparison import Comparison
+from .side_by_side import ProgressFor
 
 SINGLE = "single node"
 BOTH = "lines in commitment"

@@ -75,7 +75,9 @@ def cheapest(results: Sequence[Result], best: Result, low: float | None) -> str:
     return said + (f", and {listed(others)} above it." if others else ".")
 
 
-def by_themselves(results: Sequence[Result], best: float) -> Iterator[str]:
+def by_themselves(
+    results: Sequence[Result], best: float, best_is: str = "cheapest schedule"
+) -> Iterator[str]:
     """What each iteration earns alone, and which are clearly worse than the best of them."""
     widths = {}
     for result in filter(iterates, results):
@@ -84,9 +86,13 @@ def by_themselves(results: Sequence[Result], best: float) -> Iterator[str]:
         cost = (
             "has no own cost"
             if result.own_cost is None
-            else f"is {percent(above)} above the cheapest schedule"
+            else f"is {percent(above)} above the {best_is}"
         )
-        yield f"By itself, {result.method} {cost}, and its own bound is {percent(below)} below it."
+        under = f"the {best_is}" if result.own_cost is None else "it"
+        yield (
+            f"By itself, {result.method} {cost}, and its own bound is {percent(below)} below "
+            f"{under}."
+        )
         widths[result.method] = (math.inf if result.own_cost is None else above or 0) + (below or 0)
     leader = min(widths, key=widths.__getitem__, default="")
     worse = [m for m, width in widths.items() if width > _CLEARLY * widths[leader] + _NOTICEABLE]

@@ -7,6 +7,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..models.case.case import Case
+    from ..models.split.split import Split
 
 CaseName = Annotated[
     str,
@@ -14,6 +15,18 @@ CaseName = Annotated[
         metavar="CASE",
         help="A file or folder, a built-in name such as paper or kazarlis-10, or pglib:NAME.",
     ),
+]
+CaseOrModel = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE",
+        help="A file or folder, a built-in name such as paper or kazarlis-10, or pglib:NAME. "
+        "Or a Pyomo model, as model.py:build, with --relax.",
+    ),
+]
+Relax = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROWS", help="For a Pyomo model: the constraints to relax, as in a,b."),
 ]
 Gap = Annotated[str | None, typer.Option(metavar="0.001|0.1%", help="The gap to prove.")]
 TimeLimit = Annotated[float | None, typer.Option(help="Seconds for each method, in all.")]
@@ -78,6 +91,20 @@ WindowH = Annotated[
 StepH = Annotated[
     float | None, typer.Option(help="The hours kept of each window; half of it by default.")
 ]
+
+
+def open_splits(name: str, choices: list[list[str]], *for_a_case: object) -> "list[Split]":
+    """One for each choice of rows; none if `name` is that of a case."""
+    from ..harness.outside.model_file import names_a_model, splits_of
+    from ..models.common.errors import InputError
+
+    if not names_a_model(name):
+        if any(choices):
+            raise InputError(f"--relax: goes with a Pyomo model such as model.py:build, not {name}")
+        return []
+    if any(for_a_case):
+        raise InputError("--network, --profile, --column, --start and --days are for a case")
+    return splits_of(name, choices)
 
 
 def open_case(

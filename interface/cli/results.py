@@ -7,8 +7,10 @@ from ..formats.output import write_text
 from ..formats.save import check_destination, save
 from ..harness.report.grids import output_table
 from ..harness.tables.comparison import Comparison
+from ..harness.tables.side_by_side import SideBySide
 from ..models.case.case import Case
 from ..models.runs.result import Result
+from ..models.split.split import Split
 from . import tables, terminal
 
 # The largest schedule that is shown.
@@ -26,7 +28,7 @@ def check_outputs(
 
 
 def deliver(
-    case: Case, result: Result, out: Path | None, report: Path | None, as_json: bool
+    case: Case | Split, result: Result, out: Path | None, report: Path | None, as_json: bool
 ) -> None:
     handover = tables.Handover(result.to_dict)
     if out and (result.has_schedule or not result.stopped_by or not out.exists()):
@@ -36,7 +38,7 @@ def deliver(
             f"{out} is kept as it was, because this run stopped before it had a schedule."
         )
     if report:
-        handover.write(lambda: write_text(report, Comparison(case, [result]).to_html()))
+        handover.write(lambda: write_text(report, _alone(case, result).to_html()))
     if as_json:
         terminal.print_json(result.to_dict())
         for note in result.notes:
@@ -46,14 +48,31 @@ def deliver(
     handover.finish(was_printed_whole=as_json)
 
 
-def _show(case: Case, result: Result) -> None:
+def _alone(case: Case | Split, result: Result) -> SideBySide:
+    if isinstance(case, Case):
+        return Comparison(case, [result])
+    from ..harness.tables.split_comparison import SplitComparison
+
+    return SplitComparison(case, [result])
+
+
+def _show(case: Case | Split, result: Result) -> None:
+    if isinstance(case, Split):
+        print(case, end="\n\n")
     print(f"{case.name}, by {result.method}")
-    for name, value in result._shown_summary().items():
-        print(f"  {name:<18} {value}")
+    summary = result._shown_summary()
+    width = max(18, *map(len, summary))
+    for name, value in summary.items():
+        print(f"  {name:<{width}} {value}")
     print()
+    if isinstance(case, Case):
+        _show_output(case, result)
+    terminal.say(result.notes)
+
+
+def _show_output(case: Case, result: Result) -> None:
     is_shown = result.has_schedule and case.periods <= _MOST_PERIODS
     if is_shown and (grid := output_table(case, result, _MOST_CELLS)):
         where = " in the likeliest scenario" if case.scenarios else ""
         print(f"Output in MW{where}, with - for off:")
         terminal.print_table(grid)
-    terminal.say(result.notes)

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import gc
 import shutil
 import signal
 import sys
@@ -158,3 +159,4 @@ def exit_status(results: Sequence[Any]) -> int:
 def finish_undisturbed() -> None:
     """The solve is over, and a late Ctrl-C must not lose what it found."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # the process ends soon, and collecting a large model would take seconds

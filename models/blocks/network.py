@@ -62,11 +62,18 @@ def _weighted(supply: Injections, factors: Array, t: int) -> Any:
     return sum(float(factors[bus]) * at_bus[t] for bus, at_bus in supply.items() if factors[bus])
 
 
+def limit_key(problem: Problem, limit: Limit) -> tuple[str, str, int, int]:
+    lines = problem.case.lines
+    outage = "" if limit.outage == NO_OUTAGE else lines[limit.outage].name
+    return lines[limit.line].name, outage, limit.period + 1, limit.direction
+
+
 def add_line_limit(
     model: Any, problem: Problem, supply: Injections, limit: Limit, extra: Any
 ) -> Any:
     """Add one limit, widened by `extra`, as `line_limit[line, line out, period, direction]`."""
-    network, lines, t = problem.network, problem.case.lines, limit.period + 1
+    network = problem.network
+    t = limit.period + 1
     if hasattr(model, "flow"):
         flow = model.flow[limit.line, t]
         if limit.outage != NO_OUTAGE:
@@ -76,8 +83,7 @@ def add_line_limit(
         factors, room = network.inequality(limit)
         room += float(factors @ problem.demand[:, limit.period])
         left = _weighted(supply, factors, t)
-    outage = "" if limit.outage == NO_OUTAGE else lines[limit.outage].name
-    key = lines[limit.line].name, outage, t, limit.direction
+    key = limit_key(problem, limit)
     row = relation(left - extra, room, equal=False)
     if row is pyo.Constraint.Skip:
         return None

@@ -8,6 +8,11 @@ def money(value: float | None, missing: str = "-") -> str:
     return missing if value is None else f"{value:,.2f}"
 
 
+def amount(value: float | None, missing: str = "-") -> str:
+    """A cost in a model's own units, for which two decimals may be too few."""
+    return money(value, missing) if value is None or abs(value) >= 100 else f"{value + 0.0:.6g}"
+
+
 def percent(fraction: float | None) -> str:
     return "-" if fraction is None else f"{round(100 * fraction, 3) + 0.0:.3f}%"
 

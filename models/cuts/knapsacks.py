@@ -24,9 +24,11 @@ Priced = Collection[tuple[str, int | None]]  # constraints, by the name and peri
 
 
 class Slack(NamedTuple):
-    """How far the weighted supply at some buses is above the least that their states allow.
+    """A continuous part of a knapsack row, which rounding leaves as it is.
 
-    With the row's shortfalls, it is never negative.
+    Most buses enter a row at the most that their units can make. A bus that makes nearly its least
+    would loosen the row too much in that way, so its true supply stays in. The slack is how far
+    that supply, times `weight`, is above its least. With the shortfalls, it is never negative.
     """
 
     weight: Array  # by bus

@@ -20,7 +20,8 @@ _LEAST_MULTIPLE = 1e-6
 class Pocket(NamedTuple):
     """The units' output at the buses, times `weight`, plus the `shortfalls`, ≥ `needed`.
 
-    The buses that have a `slack_weight` stay in the row with their whole supply, times that.
+    It says how much the buses behind a line must make, since the line can bring in only so much.
+    A bus that has a `slack_weight` counts with its true supply times that weight: see `Slack`.
     """
 
     period: int

@@ -7,7 +7,7 @@ without a time limit always repeats.
 from dataclasses import dataclass
 from math import inf
 
-from .run import Run
+from .base_run import BaseRun
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Effort:
     """What one loop has used of its budget. A loop that is taken up again starts above 0."""
 
     budget: Budget
-    run: Run
+    run: BaseRun
     steps: int = 0
     work: float = 0.0
     earlier_sweeps: float = 0.0
@@ -44,7 +44,7 @@ class Effort:
 
     @property
     def _limits(self) -> Budget:
-        if self.run.schedule is None and self.budget.without_a_schedule:
+        if not self.run.has_solution and self.budget.without_a_schedule:
             return self.budget.without_a_schedule
         return self.budget
 

@@ -62,6 +62,15 @@ def standing_of(
     return Standing(found.bound, verdict, solver, found.notes)
 
 
+def standing_without_proof(result: Result, cost: float | None) -> Standing:
+    """For a split. Nothing derives its bound again, but a checked cost can refute it."""
+    stated = result.lower_bound
+    verdict: BoundVerdict | None = None
+    if stated is not None:
+        verdict = "false" if cost is not None and is_above(stated, cost) else "unverified"
+    return Standing(None, verdict, result.bound_solver, [])
+
+
 def check_costs(case: Case, result: Result, source: str = "result") -> Check:
     """The checker's verdict on the schedule, and on the cost that the result states."""
     if not result.has_schedule:

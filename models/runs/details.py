@@ -30,6 +30,7 @@ class Details(TypedDict, total=False):
     # The commitments that a MILP was given, by the recovery and by `hybrid`
     milp_commitments: int
     open_commitments: int
+    milp_integers: int  # those of a split that the last small MILP was given
     # The MILP
     build_seconds: float
     lp_bound: float

@@ -104,6 +104,8 @@ class Result:
         multipliers: Those of the best plain dual value, by kind and name.
     """
 
+    _figure = staticmethod(money)
+
     def __init__(self, data: ResultData) -> None:
         self._data = data
         self.method = data.method
@@ -225,12 +227,15 @@ class Result:
     def summary(self) -> dict[str, str]:
         """The headline figures, as text."""
         stop = f" (stopped by the {self.stopped_by.replace('_', ' ')})" if self.stopped_by else ""
-        own = {"own cost ($)": money(self.own_cost, "none"), "own bound ($)": money(self.own_bound)}
+        own = {
+            "own cost ($)": self._figure(self.own_cost, "none"),
+            "own bound ($)": self._figure(self.own_bound),
+        }
         return {
             "status": status_text(self.status, self.options.get("gap")) + stop,
             **(own if self.has_own_figures else {}),
-            "cost ($)": money(self.cost),
-            "lower bound ($)": money(self.lower_bound),
+            "cost ($)": self._figure(self.cost),
+            "lower bound ($)": self._figure(self.lower_bound),
             "proven gap": percent(self.gap),
             "iterations": "-" if self.iterations is None else str(self.iterations),
             "seconds": "-" if self.seconds is None else f"{self.seconds:.1f}",
@@ -254,13 +259,13 @@ class Result:
         return (
             word
             if self.proof_bound is None
-            else f"a proof to {money(self.proof_bound)}, then {word}"
+            else f"a proof to {self._figure(self.proof_bound)}, then {word}"
         )
 
     def __repr__(self) -> str:
         return (
             f"<Result of {self.method}: {self.status}, cost "
-            f"{money(self.cost)}, gap {percent(self.gap)}>"
+            f"{self._figure(self.cost)}, gap {percent(self.gap)}>"
         )
 
     def _repr_html_(self) -> str:
@@ -274,4 +279,4 @@ def data_of(result: Result) -> ResultData:
 
 
 def changed(result: Result, **fields: Any) -> Result:
-    return Result(data_of(result).model_copy(update=fields))
+    return type(result)(data_of(result).model_copy(update=fields))

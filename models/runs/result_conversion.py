@@ -18,8 +18,8 @@ from ..common.arrays import Array
 from ..common.display import counted, money
 from ..common.tolerances import CHECKED_MW, FEASIBLE_MW, is_above
 from .account import Account
+from .base_run import BaseRun, finite
 from .result import Result, ResultData, Status
-from .run import finite
 
 
 @cache
@@ -66,11 +66,11 @@ def schedule_fields(case: Case, schedule: Schedule, verdict: Check) -> dict[str,
     return fields
 
 
-def _contradiction(account: Account) -> str | None:
+def contradiction_noted(account: Account[BaseRun]) -> bool:
     """A bound above a checked cost can only come from a fault, and so must never be hidden."""
     run = account.run
-    if run.schedule is None:
-        return None
+    if not run.has_solution:
+        return False
     # A bound is stated for the limits as written, which a schedule may miss by a hair.
     excused = account.details.get("worth_of_tolerance", 0.0)
     if account.is_infeasible:
@@ -80,11 +80,15 @@ def _contradiction(account: Account) -> str | None:
         stage = run.best_bound.stage
         claim = f"a bound of {money(run.bound)}"
     else:
-        return None
-    return (
+        return False
+    fault = (
         f"FAILED: the stage '{stage}' gave {claim}, but a checked schedule costs "
         f"{money(run.cost)}. The schedule stands, and the bound is false. Please report this case."
     )
+    run.notes.insert(0, fault)
+    account.is_infeasible = False
+    warnings.warn(fault, RuntimeWarning, stacklevel=2)
+    return True
 
 
 def _say_what_is_tolerated(account: Account, misses: Sequence[Violation]) -> None:
@@ -99,7 +103,7 @@ def _say_what_is_tolerated(account: Account, misses: Sequence[Violation]) -> Non
         )
 
 
-def _grounds(account: Account) -> dict[str, Any]:
+def _grounds(account: Account[BaseRun]) -> dict[str, Any]:
     """What the bound stands on."""
     run = account.run
     best = run.best_bound
@@ -115,6 +119,46 @@ def _grounds(account: Account) -> dict[str, Any]:
     return fields
 
 
+def bound_fields(account: Account[BaseRun], is_false: bool) -> dict[str, Any]:
+    """The status, the bound, the gap, and what the bound stands on."""
+    run = account.run
+    status: Status = "infeasible" if account.is_infeasible else "no_schedule"
+    if run.has_solution:
+        status = "failed" if is_false else "optimal" if run.proven else "feasible"
+    fields: dict[str, Any] = {"status": status, "gap": None if is_false else finite(run.gap)}
+    if math.isfinite(run.bound) and not account.is_infeasible:
+        fields["lower_bound"] = run.bound if is_false else min(run.bound, run.cost)
+        fields |= _grounds(account)
+    return fields
+
+
+def run_fields(
+    account: Account[BaseRun], method: str, options: dict[str, Any], stopped_by: str | None
+) -> dict[str, Any]:
+    """How the run went. A fault in any stage overrides its status."""
+    run = account.run
+    if not run.stages:
+        run.end_stage()
+    stages = run.stages
+    if account.is_infeasible or run.bound == -math.inf:
+        stages = [stage.model_copy(update={"lower_bound": None}) for stage in stages]
+    fields = {
+        "method": method,
+        "seconds": run.seconds,
+        "iterations": account.iterations,
+        "stopped_by": stopped_by,
+        "notes": run.notes,
+        "diagnosis": account.findings,
+        "stages": stages,
+        "details": dict(account.details),
+        "multipliers": None if account.is_infeasible else account.multipliers or None,
+        "history": run.history,
+        "options": options,
+        "versions": versions(),
+    }
+    return fields | ({"status": "failed", "stopped_by": "fault"} if account.has_fault else {})
+
+
 def result_of(
     account: Account, method: str, options: dict[str, Any], stopped_by: str | None
 ) -> Result:
@@ -124,25 +168,10 @@ def result_of(
     verdict = run.verdict
     if verdict is not None and verdict.tolerated:
         _say_what_is_tolerated(account, verdict.tolerated)
-    if fault := _contradiction(account):
-        run.notes.insert(0, fault)
-        account.is_infeasible = False
-        warnings.warn(fault, RuntimeWarning, stacklevel=2)
-    if not run.stages:
-        run.end_stage()
-    stages = run.stages
-    if account.is_infeasible or run.bound == -math.inf:
-        stages = [stage.model_copy(update={"lower_bound": None}) for stage in stages]
-    status: Status = "infeasible" if account.is_infeasible else "no_schedule"
-    bound = run.bound if math.isfinite(run.bound) and not account.is_infeasible else None
-    fields: dict[str, Any] = {}
+    is_false = contradiction_noted(account)
+    fields: dict[str, Any] = {"case_name": case.name, "case_hash": case.hash}
     if schedule is not None and verdict is not None:
-        status = "failed" if fault else "optimal" if run.proven else "feasible"
-        bound = bound if bound is None or fault else min(bound, run.cost)
-        fields = {
-            "gap": None if fault else finite(run.gap),
-            **schedule_fields(case, schedule, verdict),
-        }
+        fields |= schedule_fields(case, schedule, verdict)
         account.details["cost_parts"] = verdict.cost_parts
         if verdict.shortfalls:
             paid = money(sum(shortfall.cost for shortfall in verdict.shortfalls))
@@ -152,32 +181,8 @@ def result_of(
             )
         if schedule.prices is None and account.expects_prices:
             run.notes.append("There are no prices, because the last dispatch did not finish.")
-    if bound is not None:
-        fields |= _grounds(account)
-    if account.has_fault:
-        status = "failed"
-        stopped_by = "fault"
-    return Result(
-        ResultData(
-            method=method,
-            status=status,
-            lower_bound=bound,
-            seconds=run.seconds,
-            iterations=account.iterations,
-            stopped_by=stopped_by,
-            notes=run.notes,
-            diagnosis=account.findings,
-            stages=stages,
-            details=dict(account.details),
-            convex_hull_prices=_named(
-                case.bus_names, None if account.is_infeasible else account.hull_prices
-            ),
-            multipliers=None if account.is_infeasible else account.multipliers or None,
-            history=run.history,
-            options=options,
-            case_name=case.name,
-            case_hash=case.hash,
-            versions=versions(),
-            **fields,
-        )
-    )
+    if not account.is_infeasible:
+        fields["convex_hull_prices"] = _named(case.bus_names, account.hull_prices)
+    fields |= bound_fields(account, is_false)
+    fields |= run_fields(account, method, options, stopped_by)
+    return Result(ResultData(**fields))

@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from ..common.arrays import Array, ColumnValues, Flags, Indices
-from ..runs.run import Run, Stopped
+from ..runs.base_run import BaseRun, Stopped
 
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
@@ -34,6 +34,10 @@ SEEKING = PROVING | {
 
 class SolverError(RuntimeError):
     """HiGHS refused a model or could not solve it."""
+
+
+class Unbounded(SolverError):
+    """An LP's objective falls without end, which only a user's own model can do."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def _accept(status: Any, what: str) -> None:
 class Program:
     """Minimise a linear objective. Changes keep the basis, so a re-solve starts warm."""
 
-    def __init__(self, run: Run, **options: Any) -> None:
+    def __init__(self, run: BaseRun, **options: Any) -> None:
         self._run, self._scale = run, run.cost_scale
         self._highs = highspy.Highs()
         self.columns = self.rows = 0
@@ -259,7 +263,8 @@ class Program:
                 raise Stopped
             # A warm basis can be too ill-conditioned to finish from, where a cold start succeeds.
             self._highs.clearSolver()
-        raise SolverError(f"HiGHS ended an LP with: {self._highs.modelStatusToString(status)}")
+        kind = Unbounded if status == _STATUS.kUnbounded else SolverError
+        raise kind(f"HiGHS ended an LP with: {self._highs.modelStatusToString(status)}")
 
     def solve_mip(
         self,
@@ -334,6 +339,19 @@ class Program:
         if worker.is_alive():
             return state
         return self._finish_mip(highs, state)
+
+    def solve_small_mip(self, gap: float) -> MipSolution:
+        """In this thread and on this model, for one that is solved again and again."""
+        run = self._run
+        run.check_clock()
+        self.forget_basis()
+        self.set_options(mip_rel_gap=gap, time_limit=math.inf)
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.seconds_left <= 0))
+        self._highs.run()
+        search = self._finish_mip(self._highs, MipSolution())
+        if not search.finished:
+            raise Stopped
+        return search
 
     def _finish_mip(self, highs: highspy.Highs, state: MipSolution) -> MipSolution:
         highs.cbMipInterrupt.clear()

@@ -16,7 +16,8 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.expressions import linear_terms
 from ..common.garbage_collection import garbage_collection_paused
-from ..runs.run import Run, Stopped
+from ..runs.base_run import Stopped
+from ..runs.run import Run
 from .highs import LpSolution, Program
 
 

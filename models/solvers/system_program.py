@@ -17,7 +17,8 @@ from ..problem.identical import commitment_of
 from ..problem.network import Limit
 from ..problem.problem import Problem
 from ..problem.restriction import Decisions
-from ..runs.run import Run, relative_gap
+from ..runs.base_run import relative_gap
+from ..runs.run import Run
 from .highs import LpSolution, MipSolution
 from .pyomo_program import PyomoProgram
 

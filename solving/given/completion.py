@@ -14,7 +14,8 @@ from ...models.case.schedule import Schedule
 from ...models.common.arrays import ByPeriod, Commitment, UnitMw
 from ...models.common.errors import Refused
 from ...models.problem.problem import Problem
-from ...models.runs.run import Infeasible, Run
+from ...models.runs.base_run import Infeasible
+from ...models.runs.run import Run
 from ..milp_stages import WholeMilp
 
 _GAP = 1e-7

@@ -12,7 +12,8 @@ from ...decomposition.heuristics.perturbation import Perturbation
 from ...decomposition.relaxation.lagrangian import Relaxation
 from ...decomposition.stages.base import Stage
 from ...decomposition.stages.polish import Repair
-from ...decomposition.stages.state import Report, State
+from ...decomposition.stages.shared_state import Report
+from ...decomposition.stages.state import State
 from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.case.schedule import Schedule

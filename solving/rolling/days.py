@@ -21,8 +21,8 @@ from ...models.case.fields import Rows
 from ...models.common.arrays import Array, Commitment
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
+from ...models.runs.base_run import Infeasible
 from ...models.runs.options import Options
-from ...models.runs.run import Infeasible
 from ..method import Recipe
 from .journal import NoJournal
 from .roll import Rolling

@@ -38,7 +38,11 @@ def with_ends_valued(window: Case, state: State, outlook: Outlook, is_strict: bo
 def _payments(
     window: Case, row: Resource, level: str, course: Course, last: int, within_reach: float
 ) -> list[Constraint]:
-    """A case knows no payment, so it is written as a price on what is missing from the most."""
+    """Pay the window for each MWh that it leaves in this store.
+
+    A case has no field for such a payment. But a fine for each MWh that is missing from a full
+    store differs from it only by a constant, and that is a constraint with a violation cost.
+    """
     hours = window.period_minutes / 60
     fields = {
         "name": f"{_NAME} {row.title}, {level}",

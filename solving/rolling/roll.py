@@ -13,8 +13,8 @@ from ...models.common.errors import InputError, Refused
 from ...models.problem.problem import Problem
 from ...models.problem.quick_infeasibility import quick_findings
 from ...models.runs.account import Account
+from ...models.runs.base_run import Infeasible, Stopped, finite
 from ...models.runs.options import Options
-from ...models.runs.run import Infeasible, Stopped, finite
 from ...models.runs.schedule_reading import end_to_end
 from ..choices import choices_for
 from ..method import Recipe, run_method

@@ -8,7 +8,7 @@ import pytest
 import ucgap
 from support.cases import DATA, LITERATURE, small
 from ucgap.decomposition.local_search.descent import LocalSearch
-from ucgap.decomposition.master.column_generation import ColumnGeneration
+from ucgap.decomposition.master.case_generation import CaseGeneration
 from ucgap.models.runs.options import METHODS
 
 FEASIBLE = [name for name, row in LITERATURE.items() if row["status"] == "feasible"]
@@ -35,7 +35,7 @@ def test_a_result_of_the_first_release_has_no_stages():
 @pytest.mark.long
 def test_alr_reaches_a_schedule_by_itself(name, monkeypatch):
     monkeypatch.delattr(LocalSearch, "__init__")
-    monkeypatch.delattr(ColumnGeneration, "__init__")
+    monkeypatch.delattr(CaseGeneration, "__init__")
     result, row = ucgap.solve(name, "alr", polish=False), LITERATURE[name]
     assert list(result.stages["stage"]) == ["iteration"]
     assert (

@@ -10,8 +10,9 @@ from ucgap.decomposition.dispatch.base import DispatchSettings
 from ucgap.decomposition.dispatch.choice import choose_dispatch
 from ucgap.decomposition.relaxation.lagrangian import Relaxation
 from ucgap.models.problem.problem import Problem
+from ucgap.models.runs.base_run import Stopped
 from ucgap.models.runs.options import METHODS
-from ucgap.models.runs.run import Run, Stopped
+from ucgap.models.runs.run import Run
 from ucgap.models.runs.schedule_reading import schedule_of
 from ucgap.solving import choices
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....models.common.arrays import Commitment, Flags
 from ....models.runs.run import Run
-from ...dual.function import DualFunction
+from ...dual.case_dual import CaseDual
 from ...subproblem.compiled.warm_up import announcing_compilation
 from ...subproblem.compiled.workspace import Units
 from ...subproblem.reduced_costs import reduced_costs
@@ -28,7 +28,7 @@ class Annealed(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, dual: DualFunction, settings: Cooling) -> None:
+    def __init__(self, dual: CaseDual, settings: Cooling) -> None:
         self._dual = dual
         self._settings = settings
         self._units = Units.of(dual.problem)
@@ -94,7 +94,7 @@ class Annealer:
         return Annealed(float(running + switching), chain.on.copy())
 
 
-def _cheapest_to_flip(dual: DualFunction, for_each_period: int) -> Flags:
+def _cheapest_to_flip(dual: CaseDual, for_each_period: int) -> Flags:
     """By reduced cost alone all would be small units, and by that of a MW all large ones."""
     reduced = reduced_costs(dual.subproblems, dual.best.signal, dual.best.unit_values)
     size = np.sqrt(dual.problem.fleet.capacity.clip(min=1e-9))[:, None]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....models.common.arrays import Commitment
-from ....models.runs.run import Stopped
+from ....models.runs.base_run import Stopped
 from ...local_search.improver import SHARE_OF_GAP
 from ..base import Clues
 from ..crossover import joined

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..arguments import (
-    CaseName,
+    CaseOrModel,
     Columns,
     Days,
     Json,
     Network,
     Profile,
+    Relax,
     Start,
     open_case,
+    open_splits,
 )
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def check(
-    case: CaseName,
+    case: CaseOrModel,
     result: Annotated[
         Path | None,
         typer.Argument(
@@ -36,6 +38,7 @@ def check(
             help="Test whether this is its cost; with no schedule, whether any can have it.",
         ),
     ] = None,
+    relax: Relax = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -45,12 +48,17 @@ def check(
 ) -> None:
     """Test a schedule against every constraint, cost it exactly, and verify its bound."""
     from ...formats.results.load import read_result_or_sheets
+    from ...harness.outside.model_file import names_a_model
     from ...harness.outside.verdict import verdict_on
-    from ...models.common.display import counted, money
+    from ...models.common.display import amount, counted, money
+    from ...models.common.errors import InputError
     from ...models.runs.result import Result
+    from ...models.split.split import MAXIMISES, Split
     from .. import terminal
 
     claimed = None if claimed_cost is None else _amount(claimed_cost)
+    if claimed is not None and names_a_model(case):
+        raise InputError("--claimed-cost: is for a case, and not for a Pyomo model")
     if result is None and claimed is not None:
         from ...harness.outside.claimed_cost import judge_bare_claim
 
@@ -61,7 +69,9 @@ def check(
         raise typer.Exit(terminal.NOT_FOUND if bare.is_below_bound else terminal.FOUND)
     if result is None:
         raise typer.Exit(_check_study(Path(case), as_json))
-    loaded = open_case(case, network, profile, columns, start, days)
+    reading = network, profile, columns, start, days
+    splits = open_splits(case, [relax or []], *reading)
+    loaded = splits[0] if splits else open_case(case, *reading)
     saved = read_result_or_sheets(result)
     if isinstance(saved, Result) and not saved.has_schedule:
         terminal.tell(f"Failed: {result} holds no schedule; its status is {saved.status}.")
@@ -71,7 +81,7 @@ def check(
     with terminal.verifying() as progress:
         verdict, notes, rounding = verdict_on(loaded, saved, str(result), progress)
     claim = None
-    if claimed is not None:
+    if claimed is not None and not isinstance(loaded, Split):
         from ...harness.outside.claimed_cost import judge_claim
 
         claim = judge_claim(loaded, verdict, claimed, rounding)
@@ -86,8 +96,10 @@ def check(
         )
         print(
             f"{ending}. {'The exact cost is' if verdict.ok else 'As it stands it would cost'} "
-            f"{money(verdict.cost)}."
+            f"{amount(verdict.cost) if splits else money(verdict.cost)}."
         )
+        if splits and splits[0].maximises:
+            print(MAXIMISES)
         for violation in verdict.violations:
             print(f"  {violation}")
         for paid in verdict.shortfalls:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..arguments import (
-    CaseName,
+    CaseOrModel,
     Columns,
     Days,
     Gap,
@@ -14,6 +14,7 @@ from ..arguments import (
     Network,
     NoPolish,
     Profile,
+    Relax,
     Report,
     Solver,
     Start,
@@ -24,11 +25,12 @@ from ..arguments import (
     TimeLimit,
     WindowH,
     open_case,
+    open_splits,
 )
 
 
 def compare(
-    case: CaseName,
+    case: CaseOrModel,
     methods: Annotated[
         str,
         typer.Option(
@@ -48,6 +50,11 @@ def compare(
     start_from: StartFrom = None,
     window_h: WindowH = None,
     step_h: StepH = None,
+    relax: Relax = None,
+    versus: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROWS", help="Another choice of rows, to set beside that of --relax."),
+    ] = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -58,6 +65,9 @@ def compare(
     """Solve a case by several methods, and show how far apart they are."""
     from ...harness.outside.entries import entries_of, split_entries
     from ...harness.tables import comparison
+    from ...harness.tables.choices_of_rows import ChoicesOfRows, compare_choices
+    from ...harness.tables.side_by_side import SideBySide
+    from ...harness.tables.split_comparison import compare_on_split
     from ...models.runs.options import Options
     from .. import tables, terminal
 
@@ -75,10 +85,21 @@ def compare(
     entries = entries_of(methods)
     files = (word.rpartition("=")[2] for word in split_entries(methods))
     tables.check_outputs(out, report, (case, network, start_from, *files))
-    loaded = open_case(case, network, profile, columns, start, days)
+    reading = network, profile, columns, start, days
+    splits = open_splits(case, [relax or [], *([rows] for rows in versus or ())], *reading)
+    loaded = None if splits else open_case(case, *reading)
+    compared: SideBySide | ChoicesOfRows
     # What a user's function prints must not spoil the JSON.
     with terminal.LiveProgress() as progress_of, contextlib.redirect_stdout(sys.stderr):
-        compared = comparison.compare(loaded, entries, options, progress_of)
+        if loaded is not None:
+            compared = comparison.compare(loaded, entries, options, progress_of)
+        elif versus:
+            compared = compare_choices(splits, entries, options, progress_of)
+        else:
+            compared = compare_on_split(splits[0], entries, options, progress_of)
         compared.to_dict()  # verifies the bounds and solves the dual, while Ctrl-C still works
-    tables.deliver(compared, out, report, as_json, compared._shown_gap_parts())
+    if not as_json:
+        for split in splits:
+            print(split, end="\n\n")
+    tables.deliver(compared, out, report, as_json, *compared._more_grids())
     raise tables.ending(compared, terminal.exit_status(compared.results))

@@ -1,10 +1,9 @@
-import gc
 from typing import Annotated
 
 import typer
 
 from ..arguments import (
-    CaseName,
+    CaseOrModel,
     Columns,
     Days,
     DispatchForm,
@@ -14,6 +13,7 @@ from ..arguments import (
     Network,
     NoPolish,
     Profile,
+    Relax,
     Report,
     ResultOut,
     Solver,
@@ -25,11 +25,12 @@ from ..arguments import (
     TimeLimit,
     WindowH,
     open_case,
+    open_splits,
 )
 
 
 def solve(
-    case: CaseName,
+    case: CaseOrModel,
     method: Annotated[
         str,
         typer.Option(help="hybrid, milp, published, another of ucgap list, or idea.py:MyRule."),
@@ -63,6 +64,7 @@ def solve(
     max_iterations: Annotated[
         int | None, typer.Option(help="Iterative methods: the most iterations.")
     ] = None,
+    relax: Relax = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -70,7 +72,7 @@ def solve(
     days: Days = None,
     as_json: Json = False,
 ) -> None:
-    """Schedule a case by one method."""
+    """Schedule a case, or solve a Pyomo model, by one method."""
     from ...harness.outside.entries import entries_of
     from ...harness.outside.referee import run_entry
     from ...models.runs.options import Options, method_named
@@ -100,7 +102,9 @@ def solve(
         }
     )
     results.check_outputs(out, report, inputs=(case, network, start_from))
-    loaded = open_case(case, network, profile, columns, start, days)
+    reading = network, profile, columns, start, days
+    splits = open_splits(case, [relax or []], *reading)
+    loaded = splits[0] if splits else open_case(case, *reading)
     with terminal.LiveProgress() as progress_of:
         progress = progress_of(method)
         result = (
@@ -109,6 +113,5 @@ def solve(
             else solving.solve(loaded, method, options, progress)
         )
         terminal.finish_undisturbed()
-    gc.freeze()  # the process ends soon, and collecting a large model would take seconds
     results.deliver(loaded, result, out, report, as_json)
     raise typer.Exit(terminal.exit_status([result]))

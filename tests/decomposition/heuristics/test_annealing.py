@@ -12,7 +12,8 @@ from ucgap.decomposition.dispatch.array_dispatch import ArrayDispatch
 from ucgap.decomposition.heuristics.annealing.cooling import Annealer
 from ucgap.decomposition.heuristics.annealing.settings import Cooling, share_not_modelled
 from ucgap.models.problem.problem import Problem
-from ucgap.models.runs.run import Run, Stopped
+from ucgap.models.runs.base_run import Stopped
+from ucgap.models.runs.run import Run
 
 
 def without_ramps(case):

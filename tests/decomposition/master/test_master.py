@@ -10,9 +10,9 @@ import pytest
 import ucgap
 from support.cases import LITERATURE, case_of, unit
 from support.states import at_the_dual_optimum, state_of, texts
+from ucgap.decomposition.master.case_master import CaseMaster
 from ucgap.decomposition.master.column_generation import Goal
 from ucgap.decomposition.master.pricing import Box
-from ucgap.decomposition.master.restricted_master import RestrictedMaster
 from ucgap.decomposition.master.separation import CutRounds, Separation
 from ucgap.models.runs.budget import Budget
 
@@ -52,7 +52,7 @@ def master_with_answers_to(*prices):
     def answer(price):
         return dual(dual.relaxation.by_row(np.array([float(price)]))).responses
 
-    master = RestrictedMaster(dual.relaxation, np.arange(2), answer(0), dual.run)
+    master = CaseMaster(dual.relaxation, np.arange(2), answer(0), dual.run)
     for price in prices:
         master.add_columns_of(answer(price), None)
     return master, answer

@@ -9,7 +9,8 @@ import ucgap
 from ucgap.models.cuts.knapsacks import Knapsacks
 from ucgap.models.cuts.line_sums import Rows, tightest_multiples
 from ucgap.models.problem.problem import Problem
-from ucgap.models.runs.run import Run, Stopped
+from ucgap.models.runs.base_run import Stopped
+from ucgap.models.runs.run import Run
 
 
 def room_to_spare(rows, multiples):

@@ -11,7 +11,8 @@ from scipy import sparse
 import ucgap
 from support.cases import small
 from support.generate import random_case
-from ucgap.models.runs.run import Run, Stopped
+from ucgap.models.runs.base_run import Stopped
+from ucgap.models.runs.run import Run
 from ucgap.models.solvers.highs import Program, SolverError
 from ucgap.models.solvers.pyomo_program import PyomoProgram
 

@@ -1,0 +1,1 @@
+"""How a split of a user's Pyomo model is solved."""
