@@ -13,9 +13,9 @@ from ...models.common.arrays import Amounts, Indices
 from ...models.problem.problem import Problem
 from ...models.solvers.highs import LpSolution
 from ..dual.case_dual import CaseDual
-from ..relaxation.exact_resources import ExactResources
 from ..relaxation.responses import Responses
 from ..subproblem.exact import ExactSubproblems
+from ..subproblem.exact_resources import ExactResources
 from ..subproblem.provision import relaxed_rules
 from .case_generation import CaseGeneration
 from .case_master import CaseMaster

@@ -14,9 +14,9 @@ from ..dual.function import DualFunction, DualPoint, dual_point
 from ..master.column_generation import ColumnGeneration
 from ..master.restricted_master import RestrictedMaster
 from ..relaxation.by_row import Multipliers
+from .blocks.subproblems import SplitSubproblems
 from .relaxation import SplitRelaxation
 from .responses import BlockResponses
-from .subproblems import SplitSubproblems
 from .view import SplitView
 from .whole import WholeModel
 

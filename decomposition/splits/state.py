@@ -11,11 +11,11 @@ from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.iteration import Pass
 from ..master.column_generation import BoxStep
 from ..stages.shared_state import SharedState
+from .blocks.subproblems import SplitSubproblems
 from .dual import SplitDual, SplitGeneration
 from .parts import Parts
 from .relaxation import SplitRelaxation
 from .scales import Scales
-from .subproblems import SplitSubproblems
 from .whole import WholeModel
 
 _MOST_PRICES_LOGGED = 200

@@ -12,7 +12,7 @@ from ...models.common.errors import InputError
 from ...models.runs.base_run import Infeasible
 from ...models.runs.split_run import SplitRun
 from ...models.solvers.highs import LpSolution, MipSolution, Program, Unbounded
-from .block_program import program_of
+from .blocks.program import program_of
 
 _SECONDS_BETWEEN_RECORDS = 0.5
 

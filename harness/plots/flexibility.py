@@ -7,9 +7,20 @@ from ...models.case.case import Case
 from ...models.case.requirements import nesting
 from ...models.runs.result import Result
 from .fonts import with_fonts
-from .style import COLOURS, axes, certain, label, legend_above, over_time, require, with_commas
+from .style import (
+    COLOURS,
+    axes,
+    certain,
+    label,
+    legend_above,
+    of_a_case,
+    over_time,
+    require,
+    with_commas,
+)
 
 
+@of_a_case
 @with_fonts
 def levels(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """The energy that each resource holds at the end of each period. Of many, their sum."""
@@ -30,6 +41,7 @@ def levels(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@of_a_case
 @with_fonts
 def reserves(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """What is held of each reserve product, against what is asked. Downward ones hang below 0."""

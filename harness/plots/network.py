@@ -23,6 +23,7 @@ from .style import (
     label,
     legend_above,
     likeliest,
+    of_a_case,
     over_time,
     require,
     with_commas,
@@ -31,6 +32,7 @@ from .style import (
 MOST_LINES = 14
 
 
+@of_a_case
 @with_fonts
 def line_loading(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """The flow on the most loaded lines as a share of their limits, with all lines in service."""
@@ -113,6 +115,7 @@ def prices(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@of_a_case
 @with_fonts
 def frontier(
     case: Case, results: Iterable[Result], quantity: str, unit: str = "t", ax: Axes | None = None

@@ -30,6 +30,7 @@ from .style import (
     legend_above,
     likeliest,
     literal,
+    of_a_case,
     over_time,
     require,
     with_commas,
@@ -75,6 +76,7 @@ def _price(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+@of_a_case
 @with_fonts
 def commitment(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """Which units are on in each period, the cheapest first. A large fleet is grouped."""
@@ -99,6 +101,7 @@ def commitment(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@of_a_case
 @with_fonts
 def difference(
     case: Case,
@@ -163,6 +166,7 @@ def _layers(case: Case, schedule: Schedule) -> list[tuple[str, Array]]:
     ]
 
 
+@of_a_case
 @with_fonts
 def dispatch(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     """Output stacked in merit order, with the demand, the reserve asked and the reserve held.

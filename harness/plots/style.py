@@ -1,6 +1,7 @@
 """What all figures share: colours that suit colour-blind readers, and labels that stay text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from ...models.case.case import Case
 from ...models.common.arrays import Array
 from ...models.common.errors import InputError
 from ...models.runs.result import Result, data_of
-from .fonts import drawable
+from ...models.split.split import Split
+from .fonts import Arguments, drawable
 
 SIZE = (6.4, 3.8)
 # Okabe and Ito's palette.
@@ -98,6 +100,18 @@ def likeliest(result: Result) -> tuple[str | None, Result]:
     weights = {name: own["probability"] for name, own in (data_of(result).scenarios or {}).items()}
     name = max(weights, key=weights.__getitem__, default=None)
     return name, result if name is None else result.scenarios[name]
+
+
+def of_a_case(draw: Callable[Arguments, Axes]) -> Callable[Arguments, Axes]:
+    """For a figure of units and periods, which a split does not have."""
+
+    @wraps(draw)
+    def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Axes:
+        if any(isinstance(given, Split) for given in (*arguments, *keywords.values())):
+            raise InputError(f"plot.{draw.__name__}: needs a case, and not a split of a model")
+        return draw(*arguments, **keywords)
+
+    return drawn
 
 
 def certain(case: Case, result: Result) -> tuple[Case, Result, str]:

@@ -67,6 +67,12 @@ def test_a_saved_result_opens_whole(split, both, name, tmp_path):
         ucgap.check("kazarlis-10", opened)
 
 
+def test_what_needs_a_case_refuses_a_split(split, both):
+    for use in (ucgap.plot.dispatch, ucgap.plot.commitment, ucgap.evaluate, ucgap.uplift):
+        with pytest.raises(ucgap.InputError, match="split"):
+            use(split, both.best)
+
+
 def test_two_choices_of_rows_are_compared(split):
     model = assignment(**MODEL)
     choices = ucgap.compare([split, ucgap.decompose(model, [model.capacity])], ["milp"])

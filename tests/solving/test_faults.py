@@ -9,7 +9,7 @@ import pytest
 import ucgap
 from support.cases import LITERATURE, case_of, unit
 from ucgap.decomposition.branching.tree import Tree
-from ucgap.decomposition.dual import function
+from ucgap.decomposition.dual import case_dual
 from ucgap.models.runs.faults import FaultWarning
 
 WITH_A_FAULT = """
@@ -49,7 +49,7 @@ def test_our_tests_still_see_the_exception(monkeypatch):
 
 
 def test_a_proof_that_cannot_be_written_leaves_the_schedule(monkeypatch):
-    monkeypatch.setattr(function, "proof_at", broken)
+    monkeypatch.setattr(case_dual, "proof_at", broken)
     with pytest.warns(FaultWarning, match="writing the proof"):
         result = ucgap.solve(SMALL, "bundle")
     assert (result.status, result.cost, result.proof) == ("failed", 2000, None)

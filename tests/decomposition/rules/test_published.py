@@ -70,7 +70,7 @@ def test_it_passes_200_steps_only_without_a_schedule_and_without_a_limit(monkeyp
         )
         return list(states)[-1].number
 
-    monkeypatch.setattr("ucgap.solving.choices.MOST_STEPS", 205)
+    monkeypatch.setattr("ucgap.solving.rules.MOST_STEPS", 205)
     never_starts = case_of([unit("a", 10, p_min_mw=50, startup_cost=1e6, initial_h=-1)], [80])
     assert steps(never_starts) == 205
     assert steps(never_starts, max_iterations=200) == 200

@@ -6,8 +6,9 @@ import pytest
 
 import ucgap
 from support.models import assignment, assignment_enumerated, optimum_of
-from ucgap.decomposition.splits import block_program, relaxation
-from ucgap.decomposition.splits.block_program import BlockProgram
+from ucgap.decomposition.splits import relaxation
+from ucgap.decomposition.splits.blocks import program
+from ucgap.decomposition.splits.blocks.program import BlockProgram
 from ucgap.decomposition.splits.parts import Parts
 from ucgap.models.solvers.highs import Program
 
@@ -51,14 +52,14 @@ def test_parts_that_differ_by_a_factor_are_kept_once():
 def test_a_block_gives_its_bound_and_not_its_objective(monkeypatch):
     solve = Program.solve_small_mip
 
-    def ending_early(program, gap):
-        search = solve(program, gap)
+    def ending_early(own, gap):
+        search = solve(own, gap)
         search.objective += 50  # as if its best solution were a poor one
         search.bound -= 1
         return search
 
     monkeypatch.setattr(Program, "solve_small_mip", ending_early)
-    monkeypatch.setattr(block_program, "_WHOLE", -1)  # so that no LP's answer is taken
+    monkeypatch.setattr(program, "_WHOLE", -1)  # so that no LP's answer is taken
     model = assignment(seed=3)
     result = ucgap.solve(ucgap.decompose(model, [model.assign]), "bundle")
     assert result.lower_bound == pytest.approx(

@@ -19,7 +19,7 @@ BLOCK = case_of([unit("block", 8, p_min_mw=50, p_max_mw=50), unit("dear", 50)], 
 @pytest.fixture
 def stand_in(monkeypatch):
     monkeypatch.setattr(paper_runs, "builtin_case", lambda name: BLOCK)
-    monkeypatch.setattr("ucgap.solving.choices.MOST_STEPS", 0)
+    monkeypatch.setattr("ucgap.solving.rules.MOST_STEPS", 0)
 
 
 def test_each_row_is_one_problem_with_its_duality_gap(stand_in):

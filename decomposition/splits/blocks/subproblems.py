@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.common.arrays import Array, ByUnit, ColumnValues, Indices
-from ...models.runs.base_run import BaseRun
-from ..relaxation.responses import Augmentation, Terms
-from .block_program import Answer, BlockProgram
-from .parts import Parts
+from ....models.common.arrays import Array, ByUnit, ColumnValues, Indices
+from ....models.runs.base_run import BaseRun
+from ...relaxation.responses import Augmentation, Terms
+from ..parts import Parts
+from ..responses import BlockResponses
+from ..scales import Scales
+from .program import Answer, BlockProgram
 from .proximal import ProximalBlock
-from .responses import BlockResponses
-from .scales import Scales
 
 
 class _Question(NamedTuple):

@@ -10,7 +10,7 @@ from ...models.problem.problem import Problem
 from ...models.runs.base_run import Infeasible, Stopped
 from ...models.runs.run import Run
 from ...models.solvers.highs import Program
-from .tied_resources import TiedResources
+from ..relaxation.tied_resources import TiedResources
 
 
 class ExactResources(TiedResources):

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.common.arrays import Array, ColumnValues
-from ...models.runs.base_run import BaseRun, Infeasible
-from ...models.solvers.highs import PROVING, Program, SolverError, Unbounded
-from ...models.split.arrays import Milp
+from ....models.common.arrays import Array, ColumnValues
+from ....models.runs.base_run import BaseRun, Infeasible
+from ....models.solvers.highs import PROVING, Program, SolverError, Unbounded
+from ....models.split.arrays import Milp
 
 # A block is small and is solved thousands of times, so these would cost more than they find.
 _LEAN = PROVING | {

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...models.common.arrays import Array
-from ...models.runs.base_run import BaseRun
-from ...models.split.arrays import Milp
-from .block_program import Answer, BlockProgram
+from ....models.common.arrays import Array
+from ....models.runs.base_run import BaseRun
+from ....models.split.arrays import Milp
+from .program import Answer, BlockProgram
 
 # Where the steps end, as shares of the part's range. The last one goes on without end.
 _ENDS = np.append(0, 2.0 ** np.arange(-8, 2))
