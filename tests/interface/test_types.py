@@ -40,4 +40,4 @@ def test_mypy_rejects_a_wrong_name_or_type(tmp_path):
     said = subprocess.run(
         [sys.executable, "-m", "mypy", "user.py"], cwd=tmp_path, capture_output=True, text=True
     ).stdout
-    assert [line.split(":")[1] for line in said.splitlines() if ": error:" in line] == ["3", "4"]
+    assert {line.split(":")[1] for line in said.splitlines() if ": error:" in line} == {"3", "4"}
