@@ -11,6 +11,7 @@ import json
 import sys
 import tempfile
 import time
+from functools import partialmethod
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,8 @@ def solve_grid(options: argparse.Namespace) -> dict[str, Any]:
     highs = type(SolverFactory("appsi_highs"))
     highs.name = "highs"
     highs.reset = lambda _: None
+    # Without this, Pyomo hands the variables over a few at a time, which takes minutes.
+    highs.__init__ = partialmethod(highs.__init__, only_child_vars=True)
     # Egret passes no gap or time limit on to HiGHS, so they are given in HiGHS's own words.
     limits = {
         "mip_rel_gap": options.gap,
