@@ -32,6 +32,6 @@ nav:
   - Tutorial:
       - tutorial.md
       - Lessons: []
-  - How to: [your-own-method.md, any-model.md, studies.md, years-and-scenarios.md, contributing.md]
+  - How to: [your-own-method.md, any-model.md, prices.md, emissions.md, why.md, studies.md, years-and-scenarios.md, contributing.md]
   - Reference: [api.md, python.md, formats.md, tables.md, other-formats.md, formulation.md, glossary.md]
   - Explanation: [methods.md, proofs.md, paper.md, benchmarks.md, architecture.md]

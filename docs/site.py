@@ -17,6 +17,7 @@ RETURNED = (
     "keywords.Keywords",
     "decomposition.dual.iterate.Iterate",
     "solving.one_unit.UnitResponse",
+    "solving.answers.why.Why",
     "harness.tables.comparison.Comparison",
     "harness.study.study.Study",
     "models.checker.report.Check",

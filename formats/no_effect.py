@@ -100,7 +100,9 @@ RTS: NoEffect = {
         "branch.csv": "LTE Rating, * OutRate, Duration",
         "dc_branch.csv": "Line *, MTTR *",
     },
-    "No limit or price is put on it": {"gen.csv": "Emissions *, Fuel Sulfur Content %"},
+    "Only the rates of plants that burn fuel are read": {
+        "gen.csv": "Emissions * Lbs/MMBTU, Fuel Sulfur Content %"
+    },
     "The series are in MW already": {"timeseries_pointers.csv": "Scaling Factor"},
     "Another column gives the same, or no plant of the kind that needs it is there": {
         "gen.csv": "Pump Load MW, Storage Roundtrip Efficiency, HR_incr_*",

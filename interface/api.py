@@ -1,5 +1,6 @@
 """The public functions. Each loads its solvers when it is called, so that `check` needs none."""
 
+import contextlib
 import datetime
 import os
 import sys
@@ -36,6 +37,10 @@ if TYPE_CHECKING:
     from .harness.tables.paper import PaperTable
     from .harness.tables.split_comparison import SplitComparison
     from .models.runs.split_result import SplitResult
+    from .solving.answers.frontier import Frontier
+    from .solving.answers.settlement import Settlement
+    from .solving.answers.solved_case import SolvedCase
+    from .solving.answers.why import Why
     from .solving.one_unit import UnitResponse
 
 Source = str | os.PathLike[str]
@@ -181,20 +186,24 @@ def load_result(path: Source) -> Result:
     return read_result(Path(path))
 
 
-def save(item: Case | Result | Tabular, path: Source) -> None:
+def save(item: "Case | Result | Tabular | pd.DataFrame", path: Source) -> None:
     """Write `item` whole, or not at all.
 
     Args:
-        item: A case, a result, a comparison, the paper's table or a study.
+        item: A case, a result, a comparison, the paper's table, a study, or any DataFrame.
         path: For a case or result: x.json, x.xlsx or a folder of CSV files. For the others: .json,
-            .csv, .xlsx, .md, .tex, or .html for a report.
+            .csv, .xlsx, .md or .tex; and for all but a DataFrame, .html for a report.
     """
     if isinstance(item, Split):
         raise InputError(f"{path}: a split is not saved; decompose its model again")
     if isinstance(item, Tabular):
         item._save(Path(path))
-    else:
+    elif isinstance(item, Case | Result):
         saving.save(item, Path(path))
+    else:
+        from .formats.results.frames import save_frame
+
+        save_frame(item, Path(path))
 
 
 def _announce(record: Mapping[str, Any]) -> None:
@@ -513,6 +522,128 @@ def uplift(case: Case | Source, result: Result) -> "pd.DataFrame":
         case: A case, or what `load` takes.
         result: One with a schedule for that case.
     """
-    from .solving.multipliers import uplift
+    from .solving.answers.settlement import uplift
 
-    return uplift(_case(case), result)
+    with _solved(case, result) as solved:
+        return uplift(solved)
+
+
+@contextlib.contextmanager
+def _solved(case: Case | Source, result: object) -> Iterator["SolvedCase"]:
+    from .models.solvers.highs import scheduler_released
+    from .solving.answers.solved_case import SolvedCase
+
+    with scheduler_released():
+        yield SolvedCase(_case(case), result)
+
+
+def settle(case: Case | Source, result: object, prices: object = "lmp") -> "Settlement":
+    """What each unit and resource earns and spends, in $. The table's `totals` add the load's side.
+
+    Args:
+        case: A case, or what `load` takes.
+        result: A result for that case, its file, or a table as for `evaluate`.
+        prices: "lmp", "convex_hull" or "relaxed". Or your own in $/MWh: a number, a series, a
+            table by period and bus, or a dict such as {"energy": table, "reserve": series}.
+
+    Examples:
+        >>> result = solve("wood-wollenberg")
+        >>> round(float(settle("wood-wollenberg", result, prices=10).energy_revenue.sum()))
+        21200
+    """
+    from .solving.answers.price_lists import price_list
+    from .solving.answers.settlement import settle
+
+    with _solved(case, result) as solved:
+        return settle(solved, price_list(solved, prices))
+
+
+def gap_sources(case: Case | Source, result: object) -> "pd.DataFrame":
+    """Where the gap between a result's cost and the dual optimum comes from, in $.
+
+    The table has a row for each period, and a column for each unit, resource and limit that adds to
+    the gap, with the largest first. `plot.gap_sources` draws it.
+
+    Args:
+        case: A case, or what `load` takes.
+        result: As for `settle`.
+    """
+    from .solving.answers.gap_sources import gap_sources
+    from .solving.answers.price_lists import convex_hull_prices
+
+    with _solved(case, result) as solved:
+        return gap_sources(solved, convex_hull_prices(solved))
+
+
+def emissions(case: Case | Source, result: object, quantity: str) -> "pd.DataFrame":
+    """What each unit emits or burns in each period. With scenarios, the expected amount.
+
+    Args:
+        case: A case, or what `load` takes.
+        result: As for `settle`.
+        quantity: Any of the units' `rates`, such as "co2".
+    """
+    from .solving.answers.emissions import emissions
+
+    with _solved(case, result) as solved:
+        return emissions(solved, quantity)
+
+
+def marginal_emissions(case: Case | Source, result: object, quantity: str) -> "pd.DataFrame":
+    """What one more MWh of demand adds, by period and bus, with the commitment held fixed.
+
+    Args:
+        case: A case, or what `load` takes.
+        result: As for `settle`.
+        quantity: Any of the units' `rates`, such as "co2".
+    """
+    from .solving.answers.emissions import marginal_emissions
+
+    with _solved(case, result) as solved:
+        return marginal_emissions(solved, quantity)
+
+
+def frontier(
+    case: Case | Source,
+    quantity: str,
+    points: int = 5,
+    method: "str | Rule" = "hybrid",
+    **options: Unpack[Keywords],
+) -> "Frontier":
+    """The least cost under each of a row of caps, from the cleanest schedule to the cheapest.
+
+    Args:
+        case: A case, or what `load` takes.
+        quantity: Any of the units' `rates`, such as "co2".
+        points: How many, with both ends.
+        method: As for `solve`.
+        **options: As for `solve`, for each point. The time limit is 60 s by default.
+    """
+    from .solving.answers.frontier import frontier
+
+    return frontier(_case(case), quantity, points, method, Options.of(options), lambda _: _announce)
+
+
+def why(
+    case: Case | Source,
+    result: object,
+    unit: str,
+    period: int,
+    *,
+    method: "str | Rule" = "hybrid",
+    **options: Unpack[Keywords],
+) -> "Why":
+    """What it would cost to reverse one decision of a result, and what stands in the way.
+
+    Args:
+        case: A case, or what `load` takes.
+        result: As for `settle`.
+        unit: The unit's name.
+        period: Counted from 1.
+        method: As for `solve`.
+        **options: As for `solve`. By default the gap is 0.01%, and the time limit 60 s.
+    """
+    from .solving.answers.why import why
+
+    with _solved(case, result) as solved:
+        return why(solved, unit, period, method, Options.of(options), _announce)

@@ -50,7 +50,10 @@ class Keywords(TypedDict, total=False):
     It is repaired if it does not fit the case. If it is feasible, the answer is never dearer.
     """
     dual_tolerance: float | None
-    """How near the dual optimum column generation goes, as a share of it."""
+    """How near the dual optimum column generation goes, as a share of it.
+
+    If it is given, the proof also bounds that optimum from above.
+    """
     polish: bool | None
     """False ends an iterative method after its own iteration."""
     tolerance: float | None

@@ -2,6 +2,7 @@
 
 from .harness.plots.convergence import convergence, multipliers, violation
 from .harness.plots.flexibility import levels, reserves
+from .harness.plots.gap_sources import gap_sources
 from .harness.plots.network import frontier, line_loading, prices
 from .harness.plots.schedules import commitment, difference, dispatch
 from .harness.plots.studies import (
@@ -21,6 +22,7 @@ __all__ = [
     "dispatch",
     "frontier",
     "gap_by_size",
+    "gap_sources",
     "levels",
     "line_loading",
     "multipliers",

@@ -35,6 +35,7 @@ from ..decomposition.stages.dual import (
     DualReport,
     ExactPrices,
     ExportLimits,
+    SolvedDual,
     TighterDual,
 )
 from ..decomposition.stages.iteration import Iteration
@@ -61,6 +62,7 @@ _FEW_DAYS_H = 72  # up to which a horizon is not worth splitting
 _FEW_RAMPS = 0.1  # as a share of the units; on ferc, with half, annealing misleads
 _ROUGH_WORK = 1.5e9  # of a master, after which the dual pauses for a first schedule
 _QUICK_WORK = 2e8  # a second or two
+_WORK_FOR_PRICES = 6e10  # on a grid of 2,000 buses, half a minute
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class Choices:
 
     @property
     def box_step(self) -> BoxStep:
+        if self.proves_prices:  # a line that must overflow takes its price all the way up
+            return BoxStep(steps_at_an_edge=2, keeps_schedules=True)
         # The prices of products and of reserve hold each other back, and travel far together.
         return BoxStep(steps_at_an_edge=3) if self.problem.case.reserves else BoxStep()
 
@@ -128,8 +132,18 @@ class Choices:
         return [Dual("finer dual", goal)]
 
     @property
+    def proves_prices(self) -> bool:
+        return self.wants_prices and bool(self.options.dual_tolerance)
+
+    @property
+    def dual_for_prices(self) -> Goal:
+        return replace(self.fine_dual, budget=master_budget(_WORK_FOR_PRICES))
+
+    @property
     def exact_prices(self) -> list[Step]:
-        is_asked = self.options.dual_tolerance or self.options.subproblem == "pyomo"
+        if self.proves_prices:
+            return [SolvedDual("finer dual", self.dual_for_prices), ExactPrices(self.fine_dual)]
+        is_asked = self.options.subproblem == "pyomo"
         is_worth_it = self.wants_prices and (is_asked or self._size <= _TINY_CASE)
         return [ExactPrices(self.fine_dual)] if is_worth_it else []
 
@@ -206,9 +220,11 @@ class Choices:
         return self.options.polish
 
     @property
-    def bound(self) -> Bound:
+    def polished_bound(self) -> list[Step]:
+        if self.proves_prices:
+            return [Bound(self.dual_for_prices), ExactPrices(self.fine_dual)]
         tolerance = self.options.dual_tolerance or POLISHED_BOUND
-        return Bound(Goal(tolerance, master_budget(work=3.5e8)))
+        return [Bound(Goal(tolerance, master_budget(work=3.5e8)))]
 
     def improvement(self, second_start: Heuristic) -> Improvement:
         """No later stage would go on, so each descent runs to its end."""

@@ -41,7 +41,7 @@ def iterative(rule: Rule, chosen: Choices) -> Method:
     steps = [
         chosen.iteration(rule),
         *chosen.given,
-        When(chosen.is_polished, [chosen.bound]),
+        When(chosen.is_polished, chosen.polished_bound),
         Repair(heuristics=[NearMisses(), Rounding(), PlainAnswer(), Perturbation()]),
         When(chosen.is_polished, [chosen.improvement(second_start=Rounding())]),
     ]

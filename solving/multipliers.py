@@ -1,32 +1,24 @@
-"""The relaxation laid open: its passes, its dual function, and the uplift at its prices."""
+"""The relaxation laid open: its passes and its dual function."""
 
 import contextlib
-import warnings
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from ..decomposition.dispatch.array_dispatch import ArrayDispatch
 from ..decomposition.dual.case_dual import CaseDual
 from ..decomposition.dual.iterate import Iterate
 from ..decomposition.dual.iteration import Pass
 from ..decomposition.dual.proof import proof_at
 from ..decomposition.dual.rule import Rule
-from ..decomposition.dual.uplift import lost_opportunity
 from ..decomposition.master.case_generation import CaseGeneration
 from ..decomposition.master.column_generation import Goal
-from ..decomposition.master.exact_dual import ExactDual, exact_dual, why_not_exact
+from ..decomposition.master.exact_dual import exact_dual, why_not_exact
 from ..decomposition.stages.state import State
 from ..models.case.case import Case
-from ..models.common.errors import CaseWarning, InputError, Refused
+from ..models.common.errors import InputError, Refused
 from ..models.problem.problem import Problem
 from ..models.runs.base_run import Infeasible, Stopped
-from ..models.runs.checking import check_costs
 from ..models.runs.options import Options
-from ..models.runs.result import Result
 from ..models.runs.run import Run
-from ..models.runs.schedule_reading import schedule_of
 from ..models.solvers.highs import SolverError, scheduler_released
 from ..models.split.split import Split
 from .choices import Choices, choices_for
@@ -34,11 +26,8 @@ from .methods import resolved
 from .rules import RULES, rule_of
 from .solve import problem_of
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def _taken_apart(case: Case, options: Options) -> tuple[Choices, State]:
+def taken_apart(case: Case, options: Options) -> tuple[Choices, State]:
     chosen = choices_for(options, problem_of(case, options))
     state = State(chosen.problem, Run(case, threads=options.threads), chosen.setup)
     try:
@@ -63,7 +52,7 @@ def iterate(
         from .splits.solve import passes_on
 
         return _released(passes_on(case, rule, options))
-    chosen, state = _taken_apart(case, options)
+    chosen, state = taken_apart(case, options)
     return _released(chosen.iteration(rule).passes(state, dispatches))
 
 
@@ -73,9 +62,7 @@ def _released(passes: Iterator[Pass]) -> Iterator[Iterate]:
 
 
 def _dual_at(case: Case, multipliers: Mapping[str, Any]) -> CaseDual:
-    _, state = _taken_apart(
-        case, Options.of({"start_multipliers": {"balance": 0.0, **multipliers}})
-    )
+    _, state = taken_apart(case, Options.of({"start_multipliers": {"balance": 0.0, **multipliers}}))
     return state.dual
 
 
@@ -111,40 +98,3 @@ def why_the_dual_is_open(case: Case) -> str | None:
     """For a case whose dual optimum was not pinned down."""
     why = why_not_exact(Problem.of(case))
     return why and f"The range is wide because {why}, and the exact ones took too long."
-
-
-@scheduler_released()
-def uplift(case: Case, result: Result) -> "pd.DataFrame":
-    import pandas as pd
-
-    verdict = check_costs(case, result)
-    if not verdict.ok:
-        raise InputError(f"result: fails the check against this case: {verdict.violations[0]}")
-    schedule = schedule_of(case, result)
-    chosen, state = _taken_apart(
-        case, Options.of({"start_multipliers": result.multipliers or None})
-    )
-    dual = state.dual
-    generation = state.plain
-    why = why_not_exact(dual.problem)
-    if why or result.convex_hull_prices.empty:
-        generation.maximise(Goal())
-    if why:
-        generation = exact_dual(generation, chosen.box_step, Goal())
-        # Whatever the prices, each unit's best is a schedule that it can really run.
-        dual = generation.dual if isinstance(generation.dual, ExactDual) else ExactDual(dual)
-        if not generation.is_exact:
-            warnings.warn(
-                f"{case.name}: the uplift is at prices that may not be the convex-hull ones, so "
-                f"its total may be too high: {why}, and the exact ones took too long",
-                CaseWarning,
-                stacklevel=4,
-            )
-    names, hull = zip(*lost_opportunity(dual, schedule, dual.best.multipliers), strict=True)
-    dispatch = ArrayDispatch(dual.relaxation, dual.run)
-    fixed = [np.nan] * len(hull)
-    if dispatch.finish(schedule.on, near=schedule) is not None:
-        fixed = [lost for _, lost in lost_opportunity(dual, schedule, dispatch.multipliers)]
-    return pd.DataFrame(
-        {"fixed_commitment": fixed, "convex_hull": hull}, pd.Index(names, name="unit")
-    )

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..decomposition.dispatch.sensitivity.unique_prices import with_prices_tested
 from ..decomposition.dual.rule import Rule
 from ..models.case.case import Case
 from ..models.checker import check_schedule
@@ -17,10 +18,10 @@ from ..models.runs.options import ANY_RULE, Options
 from ..models.runs.result import Result
 from ..models.runs.result_conversion import result_of
 from ..models.runs.run import Run
-from ..models.solvers.highs import scheduler_released
+from ..models.solvers.highs import SolverError, scheduler_released
 from ..models.solvers.resource_limits import eased_if_needed
 from ..models.split.split import Split
-from .choices import Choices, choices_for
+from .choices import Choices, LargeFleetChoices, choices_for
 from .ending import note_unused_options, note_what_stopped_it, outlasting_any_end
 from .given.start import GivenSchedule, Start, read_start
 from .mean_plan import cost_planning_for_the_mean
@@ -63,8 +64,12 @@ def solve(
     options: Options,
     progress: Progress | None = None,
     within: Run | None = None,
+    diagnoses: bool = True,
 ) -> Result:
-    """Outside the main thread, Ctrl-C reaches it through the run that it is `within`."""
+    """Outside the main thread, Ctrl-C reaches it through the run that it is `within`.
+
+    Unless it `diagnoses`, it seeks no cause for a case that is proven infeasible.
+    """
     method = resolved(method)
     if isinstance(case, Split):
         from .splits.solve import solve_split
@@ -72,7 +77,7 @@ def solve(
         return solve_split(case, method, options, progress)
     kind = method if isinstance(method, str) else ANY_RULE
     recipe = recipe_of(method, options)
-    return solve_by(recipe, case, name_of(method), kind, options, progress, within)
+    return solve_by(recipe, case, name_of(method), kind, options, progress, within, diagnoses)
 
 
 def solve_by(
@@ -83,6 +88,7 @@ def solve_by(
     options: Options,
     progress: Progress | None = None,
     within: Run | None = None,
+    diagnoses: bool = True,
 ) -> Result:
     """The result is named `method`. It has use for the same options as our method `kind`."""
     unused = options.unused_by(kind)
@@ -108,7 +114,7 @@ def solve_by(
             chosen = choices_for(options, problem_of(case, options, run.check_clock))
             if start:
                 chosen = replace(chosen, given=(GivenSchedule(start),))
-            _solve_or_diagnose(recipe, chosen, method, account)
+            _solve_or_diagnose(recipe, chosen, method, account, diagnoses)
         if start and not options.unit_constraints:
             _keep_if_cheaper(start, run)
         stopped_by = note_what_stopped_it(account, options, within)
@@ -127,7 +133,9 @@ def _keep_if_cheaper(start: Start, run: Run) -> None:
         run.notes.append("The run ended before it had a better schedule than the given one.")
 
 
-def _solve_or_diagnose(recipe: Recipe, chosen: Choices, method: str, account: Account) -> None:
+def _solve_or_diagnose(
+    recipe: Recipe, chosen: Choices, method: str, account: Account, diagnoses: bool
+) -> None:
     run = account.run
     problem = chosen.problem
     options = chosen.options
@@ -138,6 +146,7 @@ def _solve_or_diagnose(recipe: Recipe, chosen: Choices, method: str, account: Ac
     try:
         if options.window_h is None or options.window_h >= problem.horizon * problem.hours:
             run_method(recipe, chosen, account)
+            _test_the_prices(chosen, run)
         elif not roll(problem, method, recipe, options, account):
             return None
     except Infeasible as infeasible:
@@ -148,6 +157,8 @@ def _solve_or_diagnose(recipe: Recipe, chosen: Choices, method: str, account: Ac
         if proof is None and method != REPAIR:  # a repair plans nothing
             cost_planning_for_the_mean(recipe, chosen, account)
         return None
+    if proof and not diagnoses:
+        return run.notes.append(f"The case is infeasible. {proof}")
     from ..reference.diagnosis import diagnose
 
     with run.stage("diagnosis"), contextlib.suppress(Stopped):
@@ -160,6 +171,14 @@ def _solve_or_diagnose(recipe: Recipe, chosen: Choices, method: str, account: Ac
         f"The case is infeasible. {proof}" if proof else f"{method} found no schedule."
     )
     return run.check_clock()
+
+
+def _test_the_prices(chosen: Choices, run: Run) -> None:
+    """On a large fleet this would take as long as a stage, so it is left to `ucgap explain`."""
+    if run.schedule is None or run.schedule.prices is None or isinstance(chosen, LargeFleetChoices):
+        return
+    with contextlib.suppress(Stopped, SolverError):
+        run.schedule = with_prices_tested(chosen.problem, run.schedule, run)
 
 
 def _record(account: Account, findings: list[Finding]) -> None:

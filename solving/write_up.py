@@ -1,9 +1,11 @@
 """The one place where the stages' reports become a result's `details`, notes and prices."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import inf
 
 from ..decomposition.dual.case_dual import CaseDual
+from ..decomposition.master.dual_proof import dual_proof
 from ..decomposition.master.exact_dual import why_not_exact
 from ..decomposition.stages.base import Step
 from ..decomposition.stages.branching import TreeReport
@@ -39,6 +41,20 @@ def write_up(state: State, steps: Sequence[Step], account: Account) -> None:
         _sum_up_the_decomposition(state, account)
     if state.has_dual and state.setup.proves:
         record_multipliers(state.dual, account)
+        if state.setup.box_step.keeps_schedules:
+            _prove_the_dual_optimum(state, account)
+
+
+def _prove_the_dual_optimum(state: State, account: Account) -> None:
+    exact = state.reports_of(ExactPricesReport)
+    generation = exact[-1].generation if exact else state.plain
+    if generation.solution_at_ceiling is None:
+        account.run.notes.append(
+            "The proof has no upper bound on the dual optimum, because the run ended before it had "
+            "a mix of real schedules that keeps every limit."
+        )
+    else:
+        account.dual_proof = partial(dual_proof, state.dual, generation)
 
 
 def record_multipliers(dual: CaseDual, account: Account) -> None:

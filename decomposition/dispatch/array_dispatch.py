@@ -1,15 +1,16 @@
 """The fast dispatch: the LP of `pyomo_dispatch`, given to HiGHS as arrays."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Amounts, Array, BusPrices, Commitment, UnitMw
+from ...models.common.arrays import Amounts, Commitment, UnitMw
 from ...models.common.tolerances import FEASIBLE_MW
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
-from ..relaxation.by_row import ByRow
+from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
 from .array_lp import ArrayLp
 from .base import Dispatched, DispatchSettings, Penalty, beyond_tolerance
@@ -27,7 +28,6 @@ class ArrayDispatch(Finishing):
         self._fleet = relaxation.problem.fleet
         self._edges = even_edges(self._fleet, settings.accuracy)[:, None, :]
         self._lp = ArrayLp(relaxation, run, self._edges)
-        self.multipliers = ByRow.nothing()  # those of the last finished dispatch
 
     def estimate(self, on: Commitment, penalty: Penalty | None = None) -> Dispatched | None:
         self._run.dispatches += 1
@@ -42,9 +42,10 @@ class ArrayDispatch(Finishing):
         signal = self._relaxation.signal(lp.multipliers(solution))
         return Dispatched(solution.objective, beyond_tolerance(lp.missed(solution)), signal)
 
-    def least_missing(
+    def solved(
         self, on: Commitment, near: Schedule | None, penalty: float
-    ) -> Nearest | None:
+    ) -> tuple[ArrayLp, LpSolution] | None:
+        """The LP on the finest pieces, left at its optimum."""
         problem = self._relaxation.problem
         lp = self._lp
         windows = None
@@ -59,7 +60,14 @@ class ArrayDispatch(Finishing):
                 )
         if (solution := self._solve(lp, on, like, penalty)) is None:
             return None
-        lp, solution = self._refined(lp, solution, windows, penalty)
+        return self._refined(lp, solution, windows, penalty)
+
+    def least_missing(
+        self, on: Commitment, near: Schedule | None, penalty: float
+    ) -> Nearest | None:
+        if (found := self.solved(on, near, penalty)) is None:
+            return None
+        lp, solution = found
         missed_mw = float(lp.missed(solution).sum())
         if not self._is_a_hair(missed_mw):
             return None
@@ -67,25 +75,30 @@ class ArrayDispatch(Finishing):
         priced = None
         with self._run.outlasting_a_stop():
             priced = lp.solve_with_slacks_held(solution)
-        self.multipliers = lp.multipliers(priced or solution)
-        prices = self._relaxation.activity_prices(self.multipliers)
-        layout = self._relaxation.layout
-        schedule = self._schedule(lp, solution, (prices[layout.injection], prices[layout.product]))
-        return Nearest(schedule, missed_mw)
+        schedule = self._schedule(lp, solution)
+        return Nearest(self.at_prices(schedule, lp.multipliers(priced or solution)), missed_mw)
+
+    def at_prices(self, schedule: Schedule, multipliers: Multipliers) -> Schedule:
+        relaxation = self._relaxation
+        prices = relaxation.activity_prices(multipliers)
+        return replace(
+            schedule,
+            prices=self._problem.per_mwh(prices[relaxation.layout.injection]),
+            reserve_prices=self._problem.per_mwh(prices[relaxation.layout.product]),
+            limit_prices=relaxation.limit_prices(multipliers),
+        )
 
     def nearest(self, on: Commitment, windows: _Windows = None) -> Schedule | None:
         """The dispatch that misses least, with each output within `windows`. It has no prices."""
         lp = ArrayLp(self._relaxation, self._run, self._edges, windows)
         solution = self._solve(lp, on, None, self.usual_penalty.per_mw)
-        return None if solution is None else self._schedule(lp, solution, None)
+        return None if solution is None else self._schedule(lp, solution)
 
-    def _schedule(
-        self, lp: ArrayLp, solution: LpSolution, prices: tuple[BusPrices, Array] | None
-    ) -> Schedule:
+    def _schedule(self, lp: ArrayLp, solution: LpSolution) -> Schedule:
         problem = self._relaxation.problem
         held = lp.provision.values(solution) if lp.provision else None
         supplied = lp.continuous(solution)[: len(problem.supply)]
-        return problem.schedule(lp.on, lp.above(solution), supplied, held, prices)
+        return problem.schedule(lp.on, lp.above(solution), supplied, held)
 
     def _refined(
         self, lp: ArrayLp, solution: LpSolution, windows: _Windows, penalty: float

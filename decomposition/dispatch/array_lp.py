@@ -21,7 +21,7 @@ from ..relaxation.lagrangian import Relaxation
 from ..relaxation.responses import reach_lost_to_ramps, stays_on
 from .modes import Modes
 from .provision_columns import ProvisionColumns
-from .segments import chord_slopes
+from .segments import Segments, chord_slopes
 
 
 class ArrayLp(CoupledProgram):
@@ -128,6 +128,12 @@ class ArrayLp(CoupledProgram):
             self._cell_of_segment, solution.values[self._segments], self._reach.size
         )
         return total.astype(float).reshape(self._reach.shape)
+
+    def segments(self) -> Segments:
+        unit, period, number = np.nonzero(self._column >= 0)
+        left = self._edges[unit, period, number]
+        right = self._edges[unit, period, number + 1]
+        return Segments(self._column[unit, period, number], unit, period, left, right)
 
     def solve(self, penalty: float, centre: Multipliers | None = None) -> LpSolution | None:
         """The optimum, with each missed MW at `penalty` more than its multiplier in `centre`."""

@@ -46,7 +46,9 @@ def meet_caps(
         if (solution := dispatch()) is None:
             return None
         values = solution.values[columns]
-        own = LpSolution(float(cost @ values + offset[0]), values, solution.duals)
+        duals = solution.duals.copy()
+        duals[rows] = -sign * price  # what the caps' own rows would have given
+        own = LpSolution(float(cost @ values + offset[0]), values, duals)
         return own, own.objective, excess_of @ values + constant
 
     program.set_row_bounds(rows, -np.inf, np.inf)

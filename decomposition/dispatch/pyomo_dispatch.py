@@ -4,6 +4,7 @@ It is the units' own blocks with the commitment fixed, KCL at each bus and KVL a
 loop. Because it holds the blocks, it also keeps any constraint that a user added to them.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...models.case.schedule import Schedule
 from ...models.common.arrays import Activity, Commitment, Indices
 from ...models.runs.run import Run
 from ...models.solvers.highs import LpSolution
+from ...models.solvers.system_duals import bus_duals, limit_prices, reserve_duals
 from ...models.solvers.system_program import SystemProgram
 from ..relaxation.constraints import factors_on_activity
 from ..relaxation.lagrangian import Relaxation
@@ -75,8 +77,12 @@ class PyomoDispatch(Finishing):
             return None
         prices = self._prices(solution)
         layout = self._relaxation.layout
-        energy_and_products = prices[layout.injection], prices[layout.product]
-        schedule = self._program.schedule(solution.values, energy_and_products)
+        schedule = replace(
+            self._program.schedule(solution.values),
+            prices=self._problem.per_mwh(prices[layout.injection]),
+            reserve_prices=self._problem.per_mwh(prices[layout.product]),
+            limit_prices=limit_prices(self._program, solution),
+        )
         return Nearest(schedule, self._missed(solution))
 
     def _commit(self, on: Commitment) -> bool:
@@ -124,9 +130,8 @@ class PyomoDispatch(Finishing):
         layout = self._relaxation.layout
         dual = partial(self._program.dual, solution)
         prices = np.zeros(layout.size)
-        reserve = prices[layout.reserve] = [max(dual(model.reserve, t), 0) for t in model.periods]
-        for (bus, t), position in np.ndenumerate(layout.injection):
-            prices[position] = dual(model.kcl, (bus, t + 1)) + reserve[t]  # demand is in both rows
+        prices[layout.reserve] = reserve_duals(self._program, solution)
+        prices[layout.injection] = bus_duals(self._program, solution)
         names = [product.name for product in problem.case.reserves]
         asked = [[max(-dual(model.product, (name, t)), 0) for t in model.periods] for name in names]
         prices[layout.product] = problem.products.counts.T @ np.reshape(asked, layout.product.shape)

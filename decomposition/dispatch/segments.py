@@ -1,12 +1,24 @@
 """Where the dispatch LP cuts each unit's curves into straight segments."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...models.common.arrays import Array
+from ...models.common.arrays import Array, Indices
 from ...models.problem.fleet import Fleet
 
 _MOST_STEPS = 16
 _ZOOM = np.arange(-4, 5) / 4
+
+
+class Segments(NamedTuple):
+    """For each one that an LP holds: its column, whose it is, and its edges above the minimum."""
+
+    column: Indices
+    unit: Indices
+    period: Indices
+    left: Array
+    right: Array
 
 
 def even_edges(fleet: Fleet, accuracy: float) -> Array:

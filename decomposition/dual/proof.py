@@ -22,11 +22,11 @@ def proof_at(relaxation: Relaxation, multipliers: Multipliers, digits: int = 17)
         named[kind] = {title: series.tolist() for title, series in duals.items()}
     if len(relaxation.excess.units):
         named[EXPORT] = relaxation.excess.in_a_proof()
-    short = {kind: {k: _shortest(v, digits) for k, v in own.items()} for kind, own in named.items()}
+    short = {kind: {k: shortest(v, digits) for k, v in own.items()} for kind, own in named.items()}
     return {"multipliers": short} | ({"cuts": cuts} if cuts else {})
 
 
-def _shortest(series: float | list[float], digits: int) -> Any:
+def shortest(series: float | list[float], digits: int = 17) -> Any:
     """A series that is mostly 0 is given by its other periods."""
     if not isinstance(series, list):
         return float(f"{series:.{digits}g}")

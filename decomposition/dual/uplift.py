@@ -1,53 +1,60 @@
-"""Lost-opportunity uplift: what a schedule denies each unit at a set of prices."""
+"""What each unit and resource does in a schedule, and what it would rather do at given prices."""
+
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...models.case.schedule import Schedule
-from ...models.common.arrays import Amounts, Array
+from ...models.common.arrays import Activity, Amounts, Array
 from ...models.problem.problem import Problem
-from ..relaxation.by_row import Multipliers
 from ..relaxation.lagrangian import Relaxation
-from ..relaxation.responses import Responses
-from .case_dual import CaseDual
+from ..relaxation.responses import Responses, Signal
+from ..subproblem.subproblems import Subproblems
 
 
-def lost_opportunity(
-    dual: CaseDual, schedule: Schedule, multipliers: Multipliers
-) -> list[tuple[str, float]]:
-    """By unit, by resource with a state, for all other supply, and for slack on priced constraints.
+class Conduct(NamedTuple):
+    responses: Responses
+    continuous: Amounts
 
-    The entries add up to the schedule's cost less the dual function at `multipliers`.
+    @classmethod
+    def of(cls, relaxation: Relaxation, schedule: Schedule) -> Self:
+        problem = relaxation.problem
+        units = len(schedule.on)
+        above = problem.above(schedule)
+        held = schedule.held_mw[:units]
+        responses = Responses.of(problem, schedule.on, above, held, range(units))
+        return cls(responses, _continuous(relaxation, responses, schedule))
+
+    @classmethod
+    def best_at(cls, relaxation: Relaxation, subproblems: Subproblems, prices: Activity) -> Self:
+        _, responses = subproblems.solve(relaxation.signal_at(prices))
+        return cls(responses, relaxation.best_for(relaxation.profit_at(prices)))
+
+
+def unit_profits(problem: Problem, responses: Responses, signal: Signal) -> Array:
+    """Minus the objective of eq. 12, by unit and period of the horizon.
+
+    It counts every price, so a unit is also charged for its share of a cap.
     """
-    problem = dual.problem
-    relaxation = dual.relaxation
-    point = dual(multipliers)
-    units = len(schedule.on)
-    above = problem.above(schedule)
-    responses = Responses.of(problem, schedule.on, above, schedule.held_mw[:units], range(units))
-    continuous = _continuous(relaxation, responses, schedule)
-    prices = relaxation.activity_prices(multipliers)
-    earned = sum(
-        (prices[positions] * values).reshape(len(values), -1).sum(axis=1)
-        for positions, values in relaxation.layout.unit_parts(responses)
-    )
-    names = (unit.name for unit in problem.case.units)
-    by_unit = zip(names, (responses.cost - earned - point.unit_values).tolist(), strict=True)
-    lost = relaxation.continuous_profit(multipliers) * (
-        relaxation.best_continuous(multipliers) - continuous
-    )
-    supply = problem.supply
-    by_owner = np.bincount(supply.owner + 1, lost[: len(supply)], len(supply.members) + 1)[1:]
-    tied = dict.fromkeys(supply.tied_titles(), 0.0)
-    for member, amount in zip(supply.members, by_owner.tolist(), strict=True):
-        if member.algebra.rows:
-            tied[member.resource.title] += amount
-    violation = relaxation.violation(relaxation.activity(responses, continuous))
-    return [
-        *by_unit,
-        *tied.items(),
-        ("(other supply)", float(lost.sum()) - sum(tied.values())),
-        ("(slack on priced constraints)", float(-multipliers.on(relaxation) @ violation)),
-    ]
+    fleet = problem.fleet
+    on = responses.on
+    is_on = problem.spread(on)
+    unit, period = np.nonzero(is_on)
+    amounts = np.zeros((fleet.base.shape[1], *is_on.shape))
+    amounts[:, unit, period] = fleet.amounts(unit, responses.above[unit, period])
+    running = amounts[0] * fleet.by_period["cost_factor"]
+    running += fleet.by_period["energy_cost"] * responses.output * is_on
+
+    profit = signal.energy * responses.output + signal.reserve * responses.reserve
+    profit += (signal.product * responses.held).sum(axis=1)
+    profit -= problem.probability * running
+    profit -= np.einsum("kt,knt->nt", signal.weight[1:], amounts[1 : len(signal.weight)])
+    profit -= (signal.rate * responses.rate).sum(axis=1)
+
+    starts, stops = fleet.switches(on)
+    switching = signal.on * on + signal.start * starts + signal.stop * stops
+    switching -= fleet.switching_cost_by_period(np.arange(len(on)), on)
+    return np.asarray(problem.split(profit).sum(axis=1) + switching)
 
 
 def _continuous(relaxation: Relaxation, responses: Responses, schedule: Schedule) -> Amounts:

@@ -16,7 +16,8 @@ class CaseGeneration(ColumnGeneration):
     def _empty_master(self) -> CaseMaster:
         dual = self.dual
         identical = dual.subproblems.first_identical
-        return CaseMaster(dual.relaxation, identical, dual.best.responses, dual.run)
+        keeps = self._settings.keeps_schedules
+        return CaseMaster(dual.relaxation, identical, dual.best.responses, dual.run, keeps)
 
     def with_rows(self, kept: Flags) -> "CaseGeneration":
         """A copy that can take cuts, without the other rows and the columns far from use."""

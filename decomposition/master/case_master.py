@@ -4,13 +4,13 @@ Units share a convexity row if they are identical or, in a very large fleet, nei
 order.
 """
 
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...models.common.arrays import Array, ByUnit, Commitment, Flags, Indices
+from ...models.common.arrays import Amounts, Array, ByPeriod, ByUnit, Commitment, Flags, Indices
 from ...models.runs.base_run import BaseRun
-from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX
+from ...models.solvers.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, LpSolution
 from ..relaxation.activity import Part
 from ..relaxation.lagrangian import Relaxation
 from ..relaxation.merit_order import full_load_cost
@@ -22,16 +22,62 @@ MOST_GROUPS = 1000
 ConvexCombination = list[tuple[ByUnit, Commitment]]
 
 
+class UnitSchedule(NamedTuple):
+    on: Commitment
+    output: ByPeriod
+    held: Array  # by product and period
+
+    @classmethod
+    def of(cls, responses: Responses, unit: int) -> Self:
+        """A copy, so that the arrays of the whole fleet need not be kept."""
+        tables = responses.on, responses.output, responses.held
+        return cls(*(table[unit].copy() for table in tables))
+
+
 class CaseMaster(RestrictedMaster):
     relaxation: Relaxation
 
     def __init__(
-        self, relaxation: Relaxation, first_identical: Indices, base: Responses, run: BaseRun
+        self,
+        relaxation: Relaxation,
+        first_identical: Indices,
+        base: Responses,
+        run: BaseRun,
+        keeps_schedules: bool = False,
     ) -> None:
         group = _groups(first_identical, full_load_cost(relaxation.problem))
         super().__init__(relaxation, group, base, run)
         self._first_identical = first_identical
         self._base_parts = relaxation.layout.unit_parts(base)
+        self._keeps_schedules = keeps_schedules
+        self._schedules: dict[tuple[int, int], UnitSchedule] = {}  # by column and unit
+
+    def add_columns_of(
+        self, responses: Responses, solution: LpSolution | None, least_gain: float = 0.0
+    ) -> int:
+        added = super().add_columns_of(responses, solution, least_gain)
+        if added and self._keeps_schedules:
+            batch = self._batches[-1]
+            column_of = dict(zip(batch.groups.tolist(), batch.columns.tolist(), strict=True))
+            for unit in np.flatnonzero(np.isin(self.group, batch.groups)).tolist():
+                column = column_of[self.group[unit]]
+                self._schedules[column, unit] = UnitSchedule.of(responses, unit)
+        return added
+
+    def unit_schedules(self, solution: LpSolution) -> list[list[tuple[float, UnitSchedule]]]:
+        """For each unit, those that the solution mixes, with their weights."""
+        mixes: list[list[tuple[float, UnitSchedule]]] = [[] for _ in self.group]
+        for (column, unit), schedule in self._schedules.items():
+            if column < len(solution.values) and solution.values[column] > 0:
+                mixes[unit].append((float(solution.values[column]), schedule))
+        for unit, mix in enumerate(mixes):
+            rest = 1 - sum(weight for weight, _ in mix)
+            mix.append((rest, UnitSchedule.of(self._base_responses, unit)))
+        return mixes
+
+    def resource_schedules(self, solution: LpSolution) -> dict[int, list[tuple[float, Amounts]]]:
+        """The same by owner, for any resources that have columns as the units have."""
+        return {}
 
     def _cost_of(self, responses: Responses) -> ByUnit:
         return self.relaxation.excess.cost_of(responses)

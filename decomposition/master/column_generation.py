@@ -31,6 +31,7 @@ class BoxStep:
     steps_at_an_edge: float = np.inf  # after so many, a side grows whatever the others do
     # As a share of the bound. Dearer columns slow a master more than finding them again does.
     reduced_cost_worth_keeping: float = 1e-3
+    keeps_schedules: bool = False  # each column's whole schedule, which a proof needs
 
 
 def master_budget(work: float, work_before_a_stall: float = np.inf) -> Budget:
@@ -75,6 +76,7 @@ class ColumnGeneration(ABC):
         self.work = 0.0
         self.distance = np.inf  # how far below the dual optimum the bound may be, as a share of it
         self.ceiling = np.inf  # above which the dual optimum is known not to be
+        self.solution_at_ceiling: LpSolution | None = None
 
     @cached_property
     def master(self) -> RestrictedMaster:
@@ -136,8 +138,10 @@ class ColumnGeneration(ABC):
 
         # Only a master that is clear of the box and breaks no limit bounds the dual from above.
         self.distance = np.inf if priced.has_grown or at_edge.any() else within_box
-        if np.isfinite(self.distance) and self._can_be_run(solution):
-            self.ceiling = min(self.ceiling, max(solution.objective, best))
+        ceiling = max(solution.objective, best)
+        if np.isfinite(self.distance) and ceiling <= self.ceiling and self._can_be_run(solution):
+            self.ceiling = ceiling
+            self.solution_at_ceiling = solution
 
         effort.count_step(self._work_of_the_step())
         effort.note_progress(best)

@@ -38,12 +38,16 @@ def why_not_exact(problem: Problem) -> str | None:
     return f"the fast subproblems leave out {' and '.join(relaxed)}" if relaxed else None
 
 
+def is_too_slow(problem: Problem) -> bool:
+    """For the units' Pyomo blocks to stand in where a rule is relaxed."""
+    in_blocks = max((units.sum() for units in relaxed_rules(problem).values()), default=0)
+    return bool(in_blocks * problem.periods > _MOST_IN_BLOCKS)
+
+
 def exact_dual(relaxed: CaseGeneration, settings: BoxStep, goal: Goal) -> CaseGeneration:
     """Go on from the relaxed dual's best multipliers, unless that is needless or far too slow."""
     problem = relaxed.dual.problem
-    in_blocks = max((units.sum() for units in relaxed_rules(problem).values()), default=0)
-    is_too_slow = in_blocks * problem.periods > _MOST_IN_BLOCKS
-    if relaxed.is_exact or is_too_slow or not what_is_relaxed(problem):
+    if relaxed.is_exact or is_too_slow(problem) or not what_is_relaxed(problem):
         return relaxed
     generation = ExactGeneration(ExactDual(relaxed.dual), settings)
     # Nothing follows, so it may have all the time that is left.
@@ -75,7 +79,7 @@ class ExactGeneration(CaseGeneration):
         self._work_counted = 0.0  # of the MILPs
 
     def _first_master(self) -> CaseMaster:
-        return _MasterOfSchedules(self.dual)
+        return _MasterOfSchedules(self.dual, self._settings.keeps_schedules)
 
     def _work_of_the_step(self) -> float:
         of_milps = self._exact.work - self._work_counted
@@ -89,16 +93,16 @@ class ExactGeneration(CaseGeneration):
 class _MasterOfSchedules(CaseMaster):
     """A resource with modes must be a convex combination of its schedules, as a unit is."""
 
-    def __init__(self, dual: CaseDual) -> None:
+    def __init__(self, dual: CaseDual, keeps_schedules: bool) -> None:
         relaxation = dual.relaxation
-        super().__init__(
-            relaxation, dual.subproblems.first_identical, dual.best.responses, dual.run
-        )
+        identical = dual.subproblems.first_identical
+        super().__init__(relaxation, identical, dual.best.responses, dual.run, keeps_schedules)
         self._add_missing_continuous()
         supply = self._supply = relaxation.problem.supply
         with_modes = np.append(supply.exclusive, np.flatnonzero(supply.least))
         has_column = self._continuous_column[: len(supply)] >= 0
-        self._links: list[tuple[Indices, Indices]] = []  # each resource's variables and rows
+        self._ties: dict[int, tuple[Indices, Indices]] = {}  # each resource's variables and rows
+        self._of_resources: dict[int, tuple[int, Amounts]] = {}  # each column's owner and values
         for owner in np.unique(supply.owner[with_modes]).tolist():
             variables = np.flatnonzero((supply.owner == owner) & has_column)
             columns = sparse.eye_array(self.columns, format="csr")[
@@ -106,7 +110,7 @@ class _MasterOfSchedules(CaseMaster):
             ]
             equal = self.add_rows(0, 0, columns)
             convexity = self.add_rows(1, 1, sparse.csr_array((1, 0)))
-            self._links.append((variables, np.append(equal, convexity)))
+            self._ties[owner] = variables, np.append(equal, convexity)
         self._known: set[bytes] = set()
         self._add_schedules(relaxation.best_continuous(dual.best.multipliers))
 
@@ -122,11 +126,19 @@ class _MasterOfSchedules(CaseMaster):
     def _add_schedules(self, values: Amounts) -> int:
         known = len(self._known)
         no_activity = sparse.csc_array((self.relaxation.layout.size, 1))
-        for variables, rows in self._links:
+        for owner, (variables, rows) in self._ties.items():
             factors = np.append(self._supply.lower[variables] - values[variables], 1)
             key = rows.tobytes() + (factors.round(7) + 0.0).tobytes()
             if key not in self._known:
                 self._known.add(key)
                 entries = sparse.csc_array((factors, rows, [0, len(rows)]), (self.rows, 1))
-                self.add_activities(no_activity, np.zeros(1), np.inf, entries)
+                column = self.add_activities(no_activity, np.zeros(1), np.inf, entries)[0]
+                self._of_resources[int(column)] = owner, values
         return len(self._known) - known
+
+    def resource_schedules(self, solution: LpSolution) -> dict[int, list[tuple[float, Amounts]]]:
+        mixes: dict[int, list[tuple[float, Amounts]]] = {owner: [] for owner in self._ties}
+        for column, (owner, values) in self._of_resources.items():
+            if column < len(solution.values):
+                mixes[owner].append((float(solution.values[column]), values))
+        return mixes

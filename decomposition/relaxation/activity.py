@@ -4,7 +4,7 @@ A constraint is a row on that vector. So its violation is a matrix product, its 
 the transposed product, and its share of the dual value is its multiplier times its bound.
 """
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -231,7 +231,7 @@ class Coupling:
         """Rows that were held back until an activity broke them."""
         return iter(())
 
-    def listed_rows(self, names: Container[str] | None) -> Iterator[Row]:
+    def listed_rows(self, names: Collection[str] | None) -> Iterator[Row]:
         """The rows still held back that a result's multipliers call by `names`, or all."""
         return iter(())
 

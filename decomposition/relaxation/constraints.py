@@ -1,6 +1,6 @@
 """The case's own constraints. Where there are very many, each waits until it is broken."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -59,9 +59,13 @@ class Constraints(Coupling):
                 self._row, broken[np.argsort(-missed[broken], kind="stable")[:_AT_ONCE]].tolist()
             )
 
-    def listed_rows(self, names: Container[str] | None) -> Iterator[Row]:
+    def listed_rows(self, names: Collection[str] | None) -> Iterator[Row]:
         waiting = np.flatnonzero(~self.is_listed).tolist()
-        return (self._row(k) for k in waiting if names is None or self._label(k).name in names)
+        return (self._row(k) for k in waiting if names is None or self._is_among(k, names))
+
+    def _is_among(self, index: int, names: Collection[str]) -> bool:
+        """A total may be named with its scenario or without."""
+        return self._label(index).name in names or self._sides[index].title in names
 
     def _label(self, index: int) -> Label:
         side = self._sides[index]

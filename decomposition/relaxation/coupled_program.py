@@ -191,7 +191,8 @@ class CoupledProgram(Program, Generic[SomeRows]):
         return np.asarray(self._base + self._all_activities() @ values)
 
     def continuous(self, solution: LpSolution) -> Amounts:
-        present = self._continuous_column >= 0
+        """An amount that has joined since the solution was found is at its lower bound."""
+        present = (self._continuous_column >= 0) & (self._continuous_column < len(solution.values))
         values = self.relaxation.continuous.lower.copy()
         values[present] += solution.values[self._continuous_column[present]]
         return values

@@ -1,12 +1,13 @@
 """The coupling constraints of a case, relaxed with a multiplier each (eq. 9)."""
 
-from collections.abc import Container
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from ...models.case.schedule import LimitPrice
 from ...models.common.arrays import (
     Activity,
     Amounts,
@@ -16,6 +17,7 @@ from ...models.common.arrays import (
     RowValues,
     dot,
 )
+from ...models.common.tolerances import LP_DOLLARS
 from ...models.problem.network import Limit
 from ...models.problem.problem import Problem
 from .activity import Continuous, Coupling, Layout
@@ -106,7 +108,7 @@ class Relaxation(RelaxedRows):
     def add_violated_rows(self, activity: Activity) -> bool:
         return self.append(row for kind in self.couplings for row in kind.violated_rows(activity))
 
-    def add_limits(self, names: Container[str] | None = None) -> None:
+    def add_limits(self, names: Collection[str] | None = None) -> None:
         """List the rows of these names, or all, without waiting for them to be broken."""
         self.append(row for kind in self.couplings for row in kind.listed_rows(names))
 
@@ -177,9 +179,9 @@ class Relaxation(RelaxedRows):
             amounts[tied] = before[tied] + share[owner] * way
         return amounts
 
-    def _best_for(self, profit: Amounts) -> Amounts:
+    def best_for(self, profit: Amounts) -> Amounts:
         tied = self.tied.variables
-        best = super()._best_for(profit)
+        best = super().best_for(profit)
         best[tied] = self.tied.best(profit[tied])
         return best
 
@@ -187,7 +189,7 @@ class Relaxation(RelaxedRows):
         by_rows = np.abs(multipliers.on(self)) @ self.allowance
         prices = self.activity_prices(multipliers)
         by_units = dot(np.abs(prices), self._drift)
-        profit = self._profit_at(prices)[: len(self.problem.supply)]
+        profit = self.profit_at(prices)[: len(self.problem.supply)]
         return float(by_rows + by_units) + self.tied.tolerance_charge(profit)
 
     @property
@@ -201,6 +203,29 @@ class Relaxation(RelaxedRows):
     def activity(self, responses: Responses, continuous: Amounts) -> Activity:
         by_units = self.layout.total(self.layout.unit_parts(responses))
         return np.asarray(by_units + self.continuous.activity @ continuous)
+
+    def limit_prices(self, multipliers: Multipliers) -> tuple[LimitPrice, ...]:
+        """Those of the inequalities that have a price."""
+        values = multipliers.on(self)
+        is_priced = ~self.is_equality & (values > LP_DOLLARS)
+        rows = np.flatnonzero(is_priced).tolist()
+        return tuple(self.limit_price(row, values[row]) for row in rows)
+
+    def limit_price(self, row: int, multiplier: float) -> LimitPrice:
+        problem = self.problem
+        kind, name, period = self.rows[row].label
+        scenario, t = divmod(int(self.rows[row].period), problem.horizon)
+        price = float(multiplier * self.to_natural[row])
+        if period is None:
+            name = name.removesuffix(problem.in_scenario("", scenario))
+        return LimitPrice(kind, name, scenario, period and t + 1, price)
+
+    def multipliers_of(self, limits: Sequence[LimitPrice]) -> Multipliers:
+        """The way back. A row that is not among the `limits` has no price."""
+        self.add_limits({limit.name for limit in limits})
+        given = {limit[:4]: limit.price for limit in limits}
+        prices = [given.get(self.limit_price(row, 0.0)[:4], 0.0) for row in range(len(self.rows))]
+        return self.by_row(prices / self.to_natural)
 
     def named(self, multipliers: Multipliers) -> dict[str, dict[str, Any]]:
         """Multipliers in their natural units by kind and name: a list by period, or one number."""

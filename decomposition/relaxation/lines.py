@@ -3,7 +3,7 @@
 A limit becomes a row once a solution breaks it. Until then its multiplier is 0 anyway.
 """
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,10 +45,10 @@ class Lines(Coupling):
         for limit in problem.network.overloads(injection, self.known, paid, problem.exports.lines):
             yield self._row(limit)
 
-    def listed_rows(self, names: Container[str] | None) -> Iterator[Row]:
+    def listed_rows(self, names: Collection[str] | None) -> Iterator[Row]:
         """In every period, the limits that a result's multipliers call by `names`, or all."""
         network = self.problem.network
-        for first in network.all_limits(periods=1):
+        for first in network.all_limits(periods=1, named_in=names):
             if names is None or network.describe(first) in names:
                 limits = (first._replace(period=t) for t in range(self.problem.periods))
                 yield from (self._row(limit) for limit in limits if limit not in self.known)

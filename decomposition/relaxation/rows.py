@@ -190,18 +190,18 @@ class RelaxedRows(ABC):
         return len(best) > 0
 
     def continuous_profit(self, multipliers: Multipliers) -> Amounts:
-        return self._profit_at(self.activity_prices(multipliers))
+        return self.profit_at(self.activity_prices(multipliers))
 
-    def _profit_at(self, prices: Activity) -> Amounts:
+    def profit_at(self, prices: Activity) -> Amounts:
         return np.asarray(self._by_variable @ prices - self.continuous.cost)
 
     def best_continuous(self, multipliers: Multipliers) -> Amounts:
-        return self._best_for(self.continuous_profit(multipliers))
+        return self.best_for(self.continuous_profit(multipliers))
 
-    def _best_for(self, profit: Amounts) -> Amounts:
+    def best_for(self, profit: Amounts) -> Amounts:
         return np.where(profit > 0, self.continuous.upper, self.continuous.lower)
 
     def system_share(self, multipliers: Multipliers) -> float:
         """The part of the dual value that belongs to no block."""
         profit = self.continuous_profit(multipliers)
-        return float(multipliers.on(self) @ self.bound - (profit * self._best_for(profit)).sum())
+        return float(multipliers.on(self) @ self.bound - (profit * self.best_for(profit)).sum())

@@ -63,6 +63,14 @@ class Dual(Stage[SharedState]):
 
 
 @dataclass(frozen=True)
+class SolvedDual(Dual):
+    """For a user who asked for sharp prices. It runs even though the gap is proven."""
+
+    def is_needed(self, state: SharedState) -> bool:
+        return state.plain.distance > self.goal.tolerance
+
+
+@dataclass(frozen=True)
 class ExportsReport(Report):
     units: int
     gain: float
@@ -127,6 +135,7 @@ class Bound(Stage[SharedState]):
 @dataclass(frozen=True)
 class ExactPricesReport(Report):
     figures: DualFigures
+    generation: ExactGeneration
 
 
 @dataclass(frozen=True)
@@ -141,8 +150,9 @@ class ExactPrices(Stage):
 
     def work(self, state: State) -> ExactPricesReport | None:
         generation = exact_dual(state.plain, state.setup.box_step, self.goal)
-        is_exact = isinstance(generation, ExactGeneration)
-        return ExactPricesReport(DualFigures.of(generation)) if is_exact else None
+        if not isinstance(generation, ExactGeneration):
+            return None
+        return ExactPricesReport(DualFigures.of(generation), generation)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """PyPSA's generators: units if they commit, ramp, bend or emit, and else plain supply."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,28 @@ def needs_unit(generator: Component, rates: Mapping[str, Any]) -> bool:
     return bool(
         generator.flag("committable") or has_ramp or is_bent or rates or _segments(generator)
     )
+
+
+def uncapped_rates(
+    generator: Component, carrier: Component, capped: Collection[str]
+) -> dict[str, dict[str, float]]:
+    """Its carrier's other emissions. They cannot change the optimum, so they refuse no network."""
+    names = [str(key) for key in carrier.row if str(key).endswith("_emissions")]
+    per_fuel = {name: carrier.array(name, 0)[0] for name in names if name not in capped}
+    per_fuel = {name: rate for name, rate in per_fuel.items() if rate}
+    if not per_fuel:
+        return {}
+    efficiency = generator.array("efficiency", 1)
+    low, _ = limits_of(generator)
+    is_plain = generator.array("sign", 1)[0] == 1 and low.min() >= 0
+    if is_plain and np.ptp(efficiency) == 0 and efficiency[0] > 0:
+        return {name: {"linear": rate / efficiency[0]} for name, rate in per_fuel.items()}
+    generator.network.remarks.add(
+        generator.name,
+        f"its {', '.join(per_fuel)} are not counted, because that needs one efficiency, a sign "
+        "of 1 and no output below 0",
+    )
+    return {}
 
 
 def renewable(generator: Component) -> dict[str, Any]:

@@ -111,6 +111,8 @@ def _add_generators(network: Network, fields: dict[str, Any]) -> None:
             q: {"linear": rate / (plant.number("efficiency", 1) or math.nan)}
             for q, rate in per_fuel.items()
         }
+        if carrier:
+            rates |= generators.uncapped_rates(plant, carrier, capped=quantities)
         if generators.needs_unit(plant, rates):
             fields["units"].append(generators.unit(plant, rates))
         else:

@@ -8,7 +8,7 @@ from ...models.runs.result import Result, resource_tables
 from ..tables.sheet import Grid
 from ..tables.write_case import period_grid
 
-RECORDS = ("stages", "history", "shortfalls", "diagnosis")
+RECORDS = ("stages", "history", "shortfalls", "shadow_prices", "diagnosis")
 # What has more than one name to a value is written a value a row, under these headings.
 LONG_TABLES = {
     "multipliers": ("kind", "name", "period", "multiplier"),
@@ -19,7 +19,7 @@ _CELL_LENGTH = 30_000  # a spreadsheet's cell holds 32,767 characters
 
 
 def period_tables() -> list[str]:
-    own = ("prices", "convex_hull_prices", "flow_mw", "reserve_prices")
+    own = ("prices", "convex_hull_prices", "flow_mw", "reserve_prices", "emissions")
     return ["commitment", *resource_tables(), *own]
 
 

@@ -1,15 +1,18 @@
 """A row of gen.csv that burns fuel."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 
+from ...models.case.fields import number
 from ...models.common.arrays import Array
 from ..foreign_curves import collapsed, extended
 from .folder import Folder, Record
 
 _TONNES_PER_POUND = 0.00045359237
+_POLLUTANT = re.compile(r"Emissions (.+) Lbs/MMBTU")
 
 
 def place(generator: Record) -> dict[str, Any]:
@@ -24,11 +27,11 @@ def thermal(folder: Folder, unit: Record) -> dict[str, Any]:
     mw, fuel = _fuel(unit)
     up, ramp = unit.number("Min Up Time Hr"), 60 * unit.number("Ramp Rate MW/Min")
 
-    def curve(values: Array) -> dict[str, Any]:
-        points = {"mw": mw, "value": values.round(6)}
+    def curve(values: Array, decimals: int = 6) -> dict[str, Any]:
+        points = {"mw": mw, "value": values.round(decimals)}
         is_wider = len(mw) > 1 and (low.min() < mw[0] - 1e-3 or high.max() > mw[-1] + 1e-3)
         return (
-            extended(mw.tolist(), values.round(6).tolist(), low.min(), high.max())
+            extended(mw.tolist(), values.round(decimals).tolist(), low.min(), high.max())
             if is_wider
             else points
         )
@@ -50,10 +53,30 @@ def thermal(folder: Folder, unit: Record) -> dict[str, Any]:
         folder.remarks.add(name, "it is held off in the hours where PMax MW is below PMin MW")
         row["status"] = [0 if is_out else None for is_out in low > high]
         low = least
-    pounds = unit.cells.get("Emissions CO2 Lbs/MMBTU")
-    if isinstance(pounds, int | float) and pounds > 0:
-        row["rates"] = {"co2": curve(fuel * pounds * _TONNES_PER_POUND)}
+    row["rates"] = {
+        # A trace gas comes to grams an hour, which six decimals of a tonne would lose.
+        quantity: curve(fuel * pounds * _TONNES_PER_POUND, 6 if quantity == "co2" else 14)
+        for quantity, pounds in _pounds_per_mmbtu(folder, unit).items()
+    }
     return row | {"cost": curve(price * fuel + unit.number("VOM", 0) * mw)}
+
+
+def _pounds_per_mmbtu(folder: Folder, unit: Record) -> dict[str, float]:
+    """Of each pollutant that has a column, by its name in lower case."""
+    pounds = {}
+    unknown = []
+    for column in unit.cells:
+        if not (found := _POLLUTANT.fullmatch(str(column))):
+            continue
+        quantity = found[1].lower()
+        try:
+            pounds[quantity] = number(unit.text(column, 0))
+        except ValueError:
+            unknown.append(quantity)
+    if unknown:
+        remark = f"gen.csv gives no figure for {', '.join(unknown)}, so their totals leave it out"
+        folder.remarks.add(unit.text("GEN UID"), remark)
+    return {quantity: own for quantity, own in pounds.items() if own > 0}
 
 
 def _fuel(unit: Record) -> tuple[Array, Array]:

@@ -1,13 +1,12 @@
 """What the network and the caps do to a schedule: loadings, prices and the cost of a cap."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...models.case.case import Case
-from ...models.runs.checking import check_result
+from ...models.runs.checking import check_costs
 from ...models.runs.result import Result
 from .fonts import with_fonts
 from .style import (
@@ -26,6 +25,7 @@ from .style import (
     of_a_case,
     over_time,
     require,
+    several,
     with_commas,
 )
 
@@ -118,15 +118,15 @@ def prices(result: Result, ax: Axes | None = None) -> Axes:
 @of_a_case
 @with_fonts
 def frontier(
-    case: Case, results: Iterable[Result], quantity: str, unit: str = "t", ax: Axes | None = None
+    case: Case, results: Any, quantity: str, unit: str = "t", ax: Axes | None = None
 ) -> Axes:
-    """Cost against the total of one pollutant, for results of `case` under different caps."""
+    """Cost against the total of one pollutant, for `ucgap.frontier` or any results of `case`."""
     counting = case.with_fields(caps=[{"name": "total", "quantity": quantity, "max": 0}])
     points: dict[str, list[tuple[float, float]]] = {}
-    for result in results:
+    for result in several(results):
         if result.cost is not None:
             points.setdefault(result.method, []).append(
-                (check_result(counting, result).cap_totals["total"], result.cost)
+                (check_costs(counting, result).cap_totals["total"], result.cost)
             )
     require(points, "a schedule")
     ax = axes(ax, f"{quantity} ({unit})", "cost ($)")
@@ -141,6 +141,9 @@ def frontier(
             color=colours_of(points)[position],
             label=label(method),
         )
+    if hasattr(results, "cases"):  # the table of `ucgap.frontier`
+        limit = results.cap.fillna(results.emissions)
+        ax.plot(limit, results.lower_bound, "k_", markersize=9, label="lower bound")
     with_commas(ax.xaxis)
     with_commas(ax.yaxis)
     legend_above(ax)

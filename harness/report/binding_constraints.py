@@ -8,18 +8,13 @@ from ...formats.tables.sheet import Grid
 from ...models.case.case import Case
 from ...models.case.requirements import nesting
 from ...models.checker import check_schedule
-from ...models.common.arrays import Array, Flags
+from ...models.common.arrays import Array
+from ...models.common.display import period_ranges
 from ...models.problem.network import Network
 from ...models.runs.result import Result
 from ...models.runs.schedule_reading import schedule_of
 
 _SPARE_MW = 1e-3
-
-
-def _period_ranges(is_binding: Flags) -> str:
-    periods = np.flatnonzero(is_binding) + 1
-    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def binding_constraints(case: Case, result: Result) -> Grid:
@@ -34,7 +29,7 @@ def binding_constraints(case: Case, result: Result) -> Grid:
                 [
                     name,
                     f"{limit:,g}{measure}" if np.ndim(limit) == 0 else "by period",
-                    _period_ranges(tight),
+                    period_ranges(np.flatnonzero(tight)).replace("-", "–"),
                 ]
             )
 

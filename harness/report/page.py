@@ -27,6 +27,7 @@ from ..plots import convergence, flexibility, network, schedules, studies
 from ..plots.style import certain
 from ..plots.tree import tree
 from . import words
+from .answers import report_tables
 from .binding_constraints import binding_constraints
 from .grids import blocks, cost_parts, output_table, stages
 
@@ -137,6 +138,7 @@ def section_of(title: str, case: Case, results: Sequence[Result], best: Result |
         ("What each stage earned and spent", stages(results)),
     ]
     if best:
+        tables += report_tables(case, best)
         tables.append(
             (
                 f"The output of {best.method} (MW{certain(case, best)[2]})",

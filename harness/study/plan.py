@@ -53,6 +53,7 @@ class Variations(Frozen):
     reserve_share: Annotated[list[NonNegative], *Several] | None = None
     line_limit_mw: dict[str, Annotated[list[NonNegative], *Several]] = Field(default_factory=dict)
     cap_max: dict[str, Annotated[list[Number], *Several]] = Field(default_factory=dict)
+    tax: dict[str, Annotated[list[NonNegative], *Several]] = Field(default_factory=dict)
     network: Annotated[list[Flag], *Several] | None = None
     seed: Annotated[list[Whole], *Several] | None = None
 
@@ -162,6 +163,8 @@ def _varied(case: Case | Split, variation: Mapping[str, Any]) -> Case | Split:
             if name not in (names := [cap.name for cap in case.caps]):
                 raise InputError(f"{case.name}: caps has no '{name}'{suggestion(name, names)}")
             case = case.with_cap(name, max=value)
+        elif kind == "tax":
+            case = case.with_tax(name, value)
         elif kind == "seed":
             case = perturbed(case, value)
         elif not value:

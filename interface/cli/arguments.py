@@ -61,6 +61,17 @@ Start = Annotated[
     str | None, typer.Option(metavar="2020-07-06", help="For RTS-GMLC: the first day.")
 ]
 Days = Annotated[int | None, typer.Option(help="For RTS-GMLC: how many days.")]
+Taxes = Annotated[
+    list[str] | None,
+    typer.Option("--tax", metavar="co2=30", help="Pay so much for each unit of a rate. Repeat it."),
+]
+DualTolerance = Annotated[
+    float | None,
+    typer.Option(
+        metavar="1e-6",
+        help="Solve the dual to within this share of its optimum, and prove that for ucgap check.",
+    ),
+]
 Solver = Annotated[
     str | None, typer.Option(metavar="NAME", help="milp, hybrid: the MILP solver; see ucgap list.")
 ]
@@ -103,7 +114,7 @@ def open_splits(name: str, choices: list[list[str]], *for_a_case: object) -> "li
             raise InputError(f"--relax: goes with a Pyomo model such as model.py:build, not {name}")
         return []
     if any(for_a_case):
-        raise InputError("--network, --profile, --column, --start and --days are for a case")
+        raise InputError("--network, --profile, --column, --start, --days and --tax are for a case")
     return splits_of(name, choices)
 
 
@@ -114,6 +125,7 @@ def open_case(
     columns: list[str] | None,
     start: str | None,
     days: int | None,
+    taxes: list[str] | None = None,
 ) -> "Case":
     from ..formats.load import load_case
     from ..models.case.fields import number
@@ -129,4 +141,14 @@ def open_case(
         meanings[heading] = field
         if not equals:
             raise InputError(f"--column: expected HEADING=FIELD, found '{given}'")
-    return load_case(name, network, factors, meanings, start, days)
+    case = load_case(name, network, factors, meanings, start, days)
+    for given in taxes or ():
+        quantity, equals, price = given.rpartition("=")
+        if not equals:
+            raise InputError(f"--tax: expected QUANTITY=PRICE, found '{given}'")
+        try:
+            per_unit = number(price)
+        except ValueError as error:
+            raise InputError(f"--tax {quantity}: {error}") from None
+        case = case.with_tax(quantity, per_unit)
+    return case

@@ -14,6 +14,8 @@ from .commands.check import check
 from .commands.compare import compare
 from .commands.convert import convert
 from .commands.course import course
+from .commands.explain import explain
+from .commands.frontier import frontier
 from .commands.listing import listing
 from .commands.paper import paper
 from .commands.repair import repair
@@ -27,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (paper, compare, solve, check, repair, convert, study, course):
+for command in (paper, compare, solve, check, explain, frontier, repair, convert, study, course):
     app.command()(command)
 app.command("list")(listing)
 

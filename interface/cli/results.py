@@ -9,7 +9,7 @@ from ..harness.report.grids import output_table
 from ..harness.tables.comparison import Comparison
 from ..harness.tables.side_by_side import SideBySide
 from ..models.case.case import Case
-from ..models.runs.result import Result
+from ..models.runs.result import Result, data_of
 from ..models.split.split import Split
 from . import tables, terminal
 
@@ -60,7 +60,7 @@ def _show(case: Case | Split, result: Result) -> None:
     if isinstance(case, Split):
         print(case, end="\n\n")
     print(f"{case.name}, by {result.method}")
-    summary = result._shown_summary()
+    summary = result._shown_summary() | _emitted(result)
     width = max(18, *map(len, summary))
     for name, value in summary.items():
         print(f"  {name:<{width}} {value}")
@@ -68,6 +68,15 @@ def _show(case: Case | Split, result: Result) -> None:
     if isinstance(case, Case):
         _show_output(case, result)
     terminal.say(result.notes)
+
+
+def _emitted(result: Result) -> dict[str, str]:
+    data = data_of(result)
+    if not (data.emissions or data.scenarios):  # and pandas need not load
+        return {}
+    return {
+        f"{quantity} in all": f"{total:,.7g}" for quantity, total in result.emissions.sum().items()
+    }
 
 
 def _show_output(case: Case, result: Result) -> None:

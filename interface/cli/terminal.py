@@ -63,7 +63,15 @@ def print_table(grid: Sequence[Sequence[Any]]) -> None:
 def _print_block(grid: Sequence[Sequence[Any]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for column, heading in enumerate(grid[0]):
-        is_text = column == 0 or heading in ("status", "method", "verdict", "bound is")
+        is_text = column == 0 or heading in (
+            "status",
+            "method",
+            "verdict",
+            "bound is",
+            "periods",
+            "unique",
+            "mostly in periods",
+        )
         table.add_column(Text(heading), justify="left" if is_text else "right", no_wrap=True)
     for row in grid[1:]:
         table.add_row(*(Text(str(cell)) for cell in row))

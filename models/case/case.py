@@ -16,6 +16,7 @@ from ..common.errors import InputError, suggestion
 from .components import Bus, Line, Unit
 from .consistency import inconsistencies, series_of
 from .constraints import Constraint
+from .emissions import taxed_fields
 from .fields import (
     Component,
     Frozen,
@@ -183,6 +184,10 @@ class Case(Frozen):
         if any(cap.name == name for cap in self.caps):
             return self._with_row("caps", name, fields)
         return self.with_fields(caps=[*self.to_dict().get("caps", []), {"name": name, **fields}])
+
+    def with_tax(self, quantity: str, price: float) -> Self:
+        """A copy in which the units pay `price` for each unit of this quantity of their `rates`."""
+        return self.with_fields(**taxed_fields(self, quantity, price))
 
     def without_network(self) -> Self:
         """A copy with everything at one node, and so without the constraints on flows."""

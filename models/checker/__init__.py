@@ -12,7 +12,7 @@ from ..case.case import Case
 from ..case.schedule import Schedule
 from .flows import check_lines
 from .report import Check, Findings, Shortfall, Violation
-from .requirements import check_caps, check_constraints
+from .requirements import check_caps, check_constraints, terms_of
 from .reserves import check_reserves, with_reserve_trimmed
 from .supply import check_balance, check_supply
 from .units import check_units
@@ -35,7 +35,8 @@ def check_schedule(case: Case, schedule: Schedule, rounding_mw: float = 0.0) -> 
     injection = check_balance(case, supply, findings)
     flow = check_lines(case, injection, findings) if case.lines else np.zeros((0, case.periods))
     totals = check_caps(case, schedule, findings)
-    sums = check_constraints(case, schedule, flow, findings)
+    terms = terms_of(case, schedule) if case.constraints else {}
+    sums = check_constraints(case, terms, flow, findings)
     return Check(
         cost=findings.cost,
         violations=tuple(findings.violations),

@@ -63,6 +63,9 @@ class Check:
     verified_bound: float | None = None
     bound: BoundVerdict | None = None
     bound_notes: tuple[str, ...] = field(repr=False, default=())
+    # For a run with a `dual_tolerance`: between which two its proof puts the plain dual's optimum.
+    dual_at_least: float | None = field(repr=False, default=None)
+    dual_at_most: float | None = field(repr=False, default=None)
 
     @property
     def ok(self) -> bool:

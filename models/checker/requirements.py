@@ -7,10 +7,13 @@ import numpy as np
 from ..case.case import Case
 from ..case.constraints import SWITCH_TERMS, Constraint
 from ..case.fields import Component
+from ..case.requirements import Cap
 from ..case.schedule import Schedule
 from ..common.arrays import Array, ByPeriod, LineMw
 from ..common.tolerances import LP_MW
 from .report import Findings, Shortfall, Violation
+
+Terms = dict[tuple[str, str, str], ByPeriod]  # by term, quantity or product, and name
 
 
 def check_caps(case: Case, schedule: Schedule, findings: Findings) -> dict[str, float]:
@@ -25,20 +28,23 @@ def check_caps(case: Case, schedule: Schedule, findings: Findings) -> dict[str, 
                     slope = np.abs(rate.at(output + 0.5) - rate.at(output - 0.5))
                     per_mw += float((slope * on)[cap.window].sum()) * findings.hours
         totals[cap.name] = total
-        for side, limit, sign in (("maximum", cap.max, 1), ("minimum", cap.min, -1)):
-            if limit is not None:
-                excess = Violation(
-                    f"cap {side}", cap.title, None, sign * (total - limit), cap.quantity
-                )
-                findings.total_at_most(excess, limit, per_mw)
+        check_cap(cap, total, findings, per_mw)
     return totals
 
 
+def check_cap(cap: Cap, total: float, findings: Findings, per_mw: float = 0.0) -> None:
+    for side, limit, sign in (("maximum", cap.max, 1), ("minimum", cap.min, -1)):
+        if limit is not None:
+            excess = Violation(f"cap {side}", cap.title, None, sign * (total - limit), cap.quantity)
+            findings.total_at_most(excess, limit, per_mw)
+
+
 def check_constraints(
-    case: Case, schedule: Schedule, flow: LineMw, findings: Findings
+    case: Case, terms: Terms, flow: LineMw, findings: Findings
 ) -> dict[str, Array]:
     """Returns each constraint's sum: by period, or one total."""
-    named = _terms_by_name(case, schedule, flow) if case.constraints else {}
+    flows = zip(case.lines, flow, strict=True) if case.constraints else ()
+    named = terms | {("flow", "", line.name): mw for line, mw in flows}
     sums = {}
     for constraint in case.constraints:
         value, per_mw = np.zeros(case.periods), 0.0
@@ -60,17 +66,17 @@ def check_constraints(
     return sums
 
 
-def _terms_by_name(
-    case: Case, schedule: Schedule, flow: LineMw
-) -> dict[tuple[str, str, str], ByPeriod]:
-    on, output = schedule.on, schedule.output_mw
-    was_on = np.hstack([[[unit.hours_before > 0] for unit in case.units], on[:, :-1]])
+def terms_of(case: Case, schedule: Schedule) -> Terms:
+    """All that a constraint can count, but for the lines' flows."""
+    on = schedule.on
+    output = schedule.output_mw
+    was_on = np.roll(on, 1, axis=1)
+    was_on[:, 0] = [unit.hours_before > 0 for unit in case.units]
     tables: list[tuple[str, str, Sequence[Component], Array]] = [
         ("on", "", case.units, on),
         ("start", "", case.units, on & ~was_on),
         ("stop", "", case.units, was_on & ~on),
         ("output", "", case.units, output),
-        ("flow", "", case.lines, flow),
     ]
     for k, product in enumerate(case.reserves):
         tables.append(("reserve", product.name, case.reserve_holders(), schedule.held_mw[:, k]))

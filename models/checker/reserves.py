@@ -28,13 +28,26 @@ def check_reserves(
     case: Case, schedule: Schedule, headroom: UnitMw, findings: Findings
 ) -> ByPeriod:
     """Returns what is left for `reserve_mw` once the products have theirs."""
-    if case.reserves:
+    spinning = check_holders(case, schedule, headroom, findings)
+    check_requirements(case, spinning, schedule.held_mw.sum(axis=0), findings)
+    return spinning
+
+
+def check_holders(case: Case, schedule: Schedule, headroom: UnitMw, findings: Findings) -> ByPeriod:
+    """That each has room for what it holds. Returns the room that the units have left in all."""
+    if case.reserves and case.units:
         headroom = _check_units(case, schedule, headroom, findings)
+    if case.reserves:
         _check_resources(case, schedule, findings)
-        _check_products(case, schedule.held_mw.sum(axis=0), findings)
-    held = np.asarray(headroom[[unit.reserve_eligible for unit in case.units]].sum(axis=0))
-    _check_amount("system", held, case.reserve_mw, case.reserve_shortfall_cost_per_mwh, findings)
-    return held
+    return np.asarray(headroom[[unit.reserve_eligible for unit in case.units]].sum(axis=0))
+
+
+def check_requirements(case: Case, spinning: ByPeriod, held: Array, findings: Findings) -> None:
+    """`held` is by product and period."""
+    if case.reserves:
+        _check_products(case, held, findings)
+    price = case.reserve_shortfall_cost_per_mwh
+    _check_amount("system", spinning, case.reserve_mw, price, findings)
 
 
 def _check_amount(

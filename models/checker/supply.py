@@ -18,10 +18,7 @@ def check_supply(
     """Returns all supply by bus, and what each kind of resource gives in all."""
     import_all(f"{__package__}.resources")
     index = {bus.name: position for position, bus in enumerate(case.buses)}
-    price = case.shortage_cost_per_mwh
-    most = 0.0 if price is None else np.maximum(case.bus_demand(), 0)
-    shortage = trimmed(schedule.shortage_mw, 0.0, most)
-    supply = shortage.astype(float)
+    supply = check_shortage(case, schedule.shortage_mw, findings)
     np.add.at(supply, [index.get(unit.bus or "", 0) for unit in case.units], schedule.output_mw)
     by_kind = {kind: np.zeros(case.periods) for kind in case.resource_kinds() if case.rows(kind)}
     for kind, total in by_kind.items():
@@ -31,12 +28,20 @@ def check_supply(
             for bus, mw in check_resource(resource, values, findings):
                 supply[index.get(bus or "", 0)] += mw
                 total += mw
+    return supply, by_kind
+
+
+def check_shortage(case: Case, shortage_mw: BusMw, findings: Findings) -> BusMw:
+    """Charge for the demand that is not served. Returns it, as the supply that it stands for."""
+    price = case.shortage_cost_per_mwh
+    most = 0.0 if price is None else np.maximum(case.bus_demand(), 0)
+    shortage = trimmed(shortage_mw, 0.0, most)
     buses = [f"bus {name}" for name in case.bus_names]
     findings.at_most("unserved demand", buses, shortage, most)
     findings.at_most("negative shortage", buses, 0.0, shortage)
     if price is not None:
         findings.pay("energy", case.bus_names, shortage, np.array(price))
-    return supply, by_kind
+    return shortage.astype(float)
 
 
 def check_balance(case: Case, supply: BusMw, findings: Findings) -> BusMw:

@@ -1,6 +1,6 @@
 """Numbers and small tables as people read them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from html import escape
 
 
@@ -19,6 +19,20 @@ def percent(fraction: float | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def period_ranges(indices: Collection[int]) -> str:
+    """Such as "3-5, 9", from rising indices that count from 0."""
+    stretches: list[list[int]] = []
+    for index in indices:
+        if not stretches or stretches[-1][-1] < index:
+            stretches.append([])
+        stretches[-1].append(index + 1)
+    return ", ".join(f"{own[0]}-{own[-1]}" if len(own) > 1 else str(own[0]) for own in stretches)
+
+
+def periods_in_words(indices: Collection[int]) -> str:
+    return f"{'periods' if len(indices) > 1 else 'period'} {period_ranges(indices)}"
 
 
 def html_text(text: str) -> str:

@@ -192,13 +192,15 @@ class Fleet:
 
     def switching_cost(self, units: Indices, on: Commitment) -> ByUnit:
         """The start-up and shut-down costs of each row of `on`."""
+        return np.asarray(self.switching_cost_by_period(units, on).sum(axis=1))
+
+    def switching_cost_by_period(self, units: Indices, on: Commitment) -> Array:
         (starts, stops), period = self.switches(on, units), np.arange(on.shape[1])
         last_stop = np.maximum.accumulate(np.where(stops, period, -1), axis=1)
         restart = self.restart_cost[units[:, None], period - last_stop.clip(min=0)]
         start = np.where(last_stop < 0, self.first_start_cost[units], restart)
         start *= self.by_period["startup_factor"][units, : len(period)]
-        stopping = stops.sum(axis=1) * self.limits["shutdown_cost"][units]
-        return np.asarray((start * starts).sum(axis=1) + stopping)
+        return np.asarray(start * starts + stops * self.limits["shutdown_cost"][units, None])
 
 
 def metered_rates(case: Case) -> dict[str, set[str]]:

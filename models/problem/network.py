@@ -1,6 +1,6 @@
 """DC power flow by distribution factors (PTDFs; the paper's Appendix B), from one factorisation."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -170,10 +170,17 @@ class Network:
         """At most how many limits there are in one period."""
         return 2 * (len(self.limit_mw) + len(self._monitored) * len(self._outages))
 
-    def all_limits(self, periods: int) -> list[Limit]:
-        limited = np.flatnonzero(np.isfinite(self.limit_mw[:, 0]))
+    def all_limits(self, periods: int, named_in: Collection[str] | None = None) -> list[Limit]:
+        """A large grid has millions. `named_in` keeps to the lines that some description names."""
+        is_wanted = np.ones(len(self._names), bool)
+        if named_in is not None:
+            text = "\n".join(named_in)
+            is_wanted = np.array([f"{name} " in text for name in self._names], bool)
+        limited = np.flatnonzero(np.isfinite(self.limit_mw[:, 0]) & is_wanted)
+        monitored = self._monitored[is_wanted[self._monitored]]
+        outages = self._outages[is_wanted[self._outages]]
         states = [(int(line), NO_OUTAGE) for line in limited]
-        states += [(int(m), int(o)) for m in self._monitored for o in self._outages if m != o]
+        states += [(int(m), int(o)) for m in monitored for o in outages if m != o]
         return [
             Limit(*state, t, way) for state in states for t in range(periods) for way in (1, -1)
         ]

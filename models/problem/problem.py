@@ -19,7 +19,6 @@ from ..common.arrays import (
     Amounts,
     Array,
     BusMw,
-    BusPrices,
     ByPeriod,
     Commitment,
     Flags,
@@ -226,21 +225,16 @@ class Problem:
         above: UnitMw,
         supplied: Amounts,
         held: Provision | None = None,
-        prices: tuple[BusPrices, Array] | None = None,
     ) -> Schedule:
-        """A solver's values as a schedule, with its rounding trimmed to the limits.
-
-        `prices` are those of energy by bus and of reserve by product.
-        """
+        """A solver's values as a schedule, with its rounding trimmed to the limits."""
         fleet = self.fleet
         above = above.clip(fleet.by_period["floor"], fleet.by_period["top"])
         output = self.least_output(on.astype(bool)) + np.where(self.spread(on), above, 0.0)
         if held is None:
             held = np.zeros((len(on), *self.products.requirement.shape))
         held = np.vstack([held, np.append(supplied, 0)[self.supply.held]])
-        per_mwh = (self.per_mwh(price) for price in prices or ())
         resources, shortage = self.supply.tables(supplied)
-        return Schedule(on.astype(bool), output, resources, shortage, held.clip(min=0), *per_mwh)
+        return Schedule(on.astype(bool), output, resources, shortage, held.clip(min=0))
 
     def per_mwh(self, prices: Array) -> Array:
         """Weighted prices for a period, as $/MWh in their own scenario."""

@@ -1,5 +1,6 @@
 """What the stages say of a run, beside the figures that the run keeps itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
@@ -21,6 +22,7 @@ class Account(Generic[SomeRun]):
     iterations: int = 0
     multipliers: dict[str, Any] = field(default_factory=dict)
     hull_prices: BusPrices | None = None
+    dual_proof: Callable[[], Record] | None = None  # it brackets the plain dual's optimum
     expects_prices: bool = True
     is_infeasible: bool = False
     has_solver_error: bool = False

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..case.case import Case
 from ..checker import Check, Violation, check_schedule
@@ -12,6 +12,8 @@ from ..common.display import money
 from ..common.errors import InputError
 from ..common.tolerances import is_above
 from ..verifier import Verification, verify
+from ..verifier.mix import cost_of_mix
+from ..verifier.proof import DualProof, Unverifiable, read_part
 from ..verifier.resources import knows_every_resource
 from .result import Result, data_of
 from .schedule_reading import schedule_of
@@ -94,12 +96,33 @@ def check_result(
     if standing.bound == "false":
         cost = verdict.cost if is_schedule else math.inf
         violations.append(_why_false(result.lower_bound, standing.verified_bound, cost))
-    return replace(
+    verdict = replace(
         verdict,
         violations=tuple(violations),
         verified_bound=standing.verified_bound,
         bound=standing.bound,
         bound_notes=(*standing.notes, *_in_words(standing, result)),
+    )
+    has_dual = isinstance(result.proof, dict) and result.proof.get("dual") is not None
+    return _with_dual_optimum(case, result.proof, verdict) if result.proof and has_dual else verdict
+
+
+def _with_dual_optimum(case: Case, proof: dict[str, Any], verdict: Check) -> Check:
+    try:
+        dual = read_part(DualProof, proof["dual"], "proof.dual")
+        at_most = cost_of_mix(case, dual)
+    except Unverifiable as refusal:
+        note = f"The proof gives no upper bound on the dual optimum: {refusal}."
+        return replace(verdict, bound_notes=(*verdict.bound_notes, note))
+    plain = {"multipliers": proof["dual"].get("multipliers", {})}
+    is_verified = proof == plain | {"dual": proof["dual"]}
+    at_least = verdict.verified_bound if is_verified else verify(case, plain).bound
+    note = f"The dual optimum is between {money(at_least)} and {money(at_most)}."
+    return replace(
+        verdict,
+        dual_at_least=at_least,
+        dual_at_most=at_most,
+        bound_notes=(*verdict.bound_notes, note),
     )
 
 

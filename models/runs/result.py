@@ -45,6 +45,16 @@ class Stage(BaseModel):
     dispatches: int = 0
 
 
+class ShadowPrice(BaseModel):
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    kind: str
+    name: str
+    period: int | None = None
+    price: FiniteFloat
+    is_unique: bool | None = None
+
+
 class ResultData(BaseModel):
     """The fields of a result file. docs/formats.md gives their meanings."""
 
@@ -71,7 +81,9 @@ class ResultData(BaseModel):
     scenarios: dict[str, dict[str, Any]] | None = None
     shortfalls: list[dict[str, Any]] = []
     prices: SeriesByName | None = None
+    shadow_prices: list[ShadowPrice] = []
     convex_hull_prices: SeriesByName | None = None
+    emissions: SeriesByName | None = None
     multipliers: dict[str, dict[str, Any]] | None = None
     proof: Any = None  # its layout is the verifier's to judge
     flow_mw: SeriesByName | None = None
@@ -184,6 +196,36 @@ class Result:
     def prices(self) -> "pd.DataFrame":
         """The LMPs: $/MWh by bus, with the commitment held fixed."""
         return by_period(self._data.prices)
+
+    @property
+    def shadow_prices(self) -> "pd.DataFrame":
+        """What easing each binding limit by one unit saves, with the commitment held fixed.
+
+        A cap or a total has no period. `is_unique` is missing where that was not tested. With
+        scenarios, a first column says in which one the limit binds.
+        """
+        import pandas as pd
+
+        columns = ["scenario"] * bool(self._data.scenarios) + list(ShadowPrice.model_fields)
+        records = [
+            {"scenario": name, **row.model_dump()}
+            for name, own in (self.scenarios or {"": self}).items()
+            for row in data_of(own).shadow_prices
+        ]
+        table = pd.DataFrame(records, columns=columns)
+        return table.astype({"period": "Int64", "price": float, "is_unique": "boolean"})
+
+    @property
+    def emissions(self) -> "pd.DataFrame":
+        """What all units emit or burn, by the quantities of their `rates`.
+
+        With scenarios, it is the expected amount.
+        """
+        expected = by_period(self._data.emissions)
+        for own in (self._data.scenarios or {}).values():
+            share = own["probability"] * by_period(own.get("emissions"))
+            expected = expected.add(share, fill_value=0) if len(expected) else share
+        return expected
 
     @property
     def convex_hull_prices(self) -> "pd.DataFrame":

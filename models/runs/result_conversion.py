@@ -11,7 +11,8 @@ from itertools import compress
 from typing import Any
 
 from ..case.case import Case
-from ..case.schedule import Schedule
+from ..case.emissions import emitted, quantities_of
+from ..case.schedule import LimitPrice, Schedule
 from ..checker.report import Check, Violation
 from ..checker.worth import worth_of_tolerance
 from ..common.arrays import Array
@@ -34,6 +35,14 @@ def _named(names: Iterable[Any], table: Array | None) -> dict[str, list[Any]] | 
     return dict(zip((getattr(row, "name", row) for row in names), table.tolist(), strict=True))
 
 
+def _place(limit: LimitPrice) -> tuple[str, str, int]:
+    return limit.kind, limit.name, limit.period or 0
+
+
+def _record_of(limit: LimitPrice) -> dict[str, Any]:
+    return {name: value for name, value in limit._asdict().items() if name != "scenario"}
+
+
 def schedule_fields(case: Case, schedule: Schedule, verdict: Check) -> dict[str, Any]:
     fields: dict[str, Any] = {
         "cost": verdict.cost,
@@ -54,8 +63,14 @@ def schedule_fields(case: Case, schedule: Schedule, verdict: Check) -> dict[str,
         "prices": _named(case.bus_names, schedule.prices),
         "flow_mw": _named(case.lines, verdict.flow_mw),
         "reserve_prices": _named(case.reserves, schedule.reserve_prices),
+        "shadow_prices": [_record_of(limit) for limit in sorted(schedule.limit_prices, key=_place)],
         "reserve_held_mw": {},
     }
+    if quantities := quantities_of(case):
+        fields["emissions"] = {
+            quantity: emitted(case, schedule, quantity).sum(axis=0).tolist()
+            for quantity in quantities
+        }
     for k, product in enumerate(case.reserves):
         may = product.holders(holders := case.reserve_holders())
         held = _named(compress(holders, may), schedule.held_mw[may, k])
@@ -112,6 +127,8 @@ def _grounds(account: Account[BaseRun]) -> dict[str, Any]:
     if proven and proven.proof:
         try:
             fields["proof"] = proven.proof()
+            if account.dual_proof:
+                fields["proof"] = fields["proof"] | {"dual": account.dual_proof()}
         except Exception as error:
             account.record_fault(error, "writing the proof")
         else:

@@ -3,7 +3,6 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from ..case.case import Case
 from ..case.schedule import Schedule
@@ -39,7 +38,7 @@ class Run(BaseRun):
             self.verdict = verdict
             self.cost = verdict.cost
         elif gains_prices and best is not None and (best.on == schedule.on).all():
-            self.schedule = replace(best, prices=schedule.prices)
+            self.schedule = best.with_prices_of(schedule)
         return verdict.cost
 
     def part(self, case: Case, seconds: float = math.inf) -> "Run":

@@ -1,15 +1,16 @@
 """A result's named lists as a schedule, in the order of its case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..case.case import Case
-from ..case.schedule import Schedule
+from ..case.schedule import LimitPrice, Schedule
 from ..common.arrays import Array, BusMw
 from ..common.errors import InputError, suggestion
-from .result import Result
+from .result import Result, data_of
 
 
 def schedule_of(case: Case, result: Result, source: str = "result") -> Schedule:
@@ -30,6 +31,19 @@ def schedule_of(case: Case, result: Result, source: str = "result") -> Schedule:
     )
 
 
+def with_stored_prices(case: Case, result: Result, schedule: Schedule) -> Schedule:
+    """The `schedule` of a result, with whatever prices the result holds for this very case."""
+    own = [data_of(result.scenarios[scenario.name]) for scenario in case.scenarios]
+    tables = []
+    limits = []
+    for scenario, data in enumerate(own or [data_of(result)]):
+        if not data.prices or result.case_hash not in (None, case.hash):
+            return schedule
+        tables.append([data.prices[bus] for bus in case.bus_names])
+        limits += [LimitPrice(scenario=scenario, **dict(row)) for row in data.shadow_prices]
+    return replace(schedule, prices=np.hstack(tables), limit_prices=tuple(limits))
+
+
 def end_to_end(parts: Sequence[Schedule], shares_commitment: bool = False) -> Schedule:
     def joined(field: str) -> Any:
         tables = [getattr(part, field) for part in parts]
@@ -41,7 +55,23 @@ def end_to_end(parts: Sequence[Schedule], shares_commitment: bool = False) -> Sc
     }
     on = parts[0].on if shares_commitment else joined("on")
     others = map(joined, ("shortage_mw", "held_mw", "prices", "reserve_prices"))
-    return Schedule(on, joined("output_mw"), resources, *others)
+    schedule = Schedule(on, joined("output_mw"), resources, *others)
+    limits = _of_scenarios(parts) if shares_commitment else _of_windows(parts)
+    return replace(schedule, limit_prices=tuple(limits))
+
+
+def _of_scenarios(parts: Sequence[Schedule]) -> Iterator[LimitPrice]:
+    for scenario, part in enumerate(parts):
+        yield from (limit._replace(scenario=scenario) for limit in part.limit_prices)
+
+
+def _of_windows(parts: Sequence[Schedule]) -> Iterator[LimitPrice]:
+    before = 0
+    for part in parts:
+        for limit in part.limit_prices:
+            if limit.period:
+                yield limit._replace(period=before + limit.period)
+        before += part.on.shape[1]
 
 
 class _Reader:

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ..common.arrays import Array, ColumnValues, Flags, Indices
 from ..runs.base_run import BaseRun, Stopped
@@ -173,6 +174,13 @@ class Program:
     def reduced_costs(self) -> ColumnValues:
         """Of the last LP."""
         return np.asarray(np.array(self._highs.getSolution().col_dual) / self._scale)
+
+    def matrix(self) -> Any:
+        """The factors of all rows, as a sparse matrix."""
+        own = self._highs.getLp().a_matrix_
+        by_column = own.format_ == highspy.MatrixFormat.kColwise
+        kind = sparse.csc_array if by_column else sparse.csr_array
+        return kind((own.value_, own.index_, own.start_), (self.rows, self.columns))
 
     def basic_variables(self) -> Indices:
         """Of the last LP: columns by their number, and row r as −1 − r."""

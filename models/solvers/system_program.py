@@ -10,7 +10,7 @@ from ..blocks.running_cost import add_tangent
 from ..blocks.system import SystemModel
 from ..blocks.unit import by_period, cell, cells, dispatches
 from ..case.schedule import Schedule
-from ..common.arrays import Array, BusMw, BusPrices, ColumnValues, Commitment, Indices
+from ..common.arrays import Array, BusMw, ColumnValues, Commitment, Indices
 from ..common.tolerances import LP_MW, WHOLE
 from ..cuts.separation import Fractional
 from ..problem.identical import commitment_of
@@ -23,6 +23,7 @@ from .highs import LpSolution, MipSolution
 from .pyomo_program import PyomoProgram
 
 _RESTART_WITHIN_GAP = 0.01
+_LEAST_FRACTION_ON = 0.01
 # HiGHS can call a feasible model infeasible, if a range is as narrow as its tolerance.
 _NEAR_TOLERANCE_MW = 1e-4
 
@@ -81,13 +82,11 @@ class SystemProgram(PyomoProgram):
     def slack_columns(self) -> Indices:
         return self.columns_of(slack.variable for slack in self.system.slacks)
 
-    def schedule(
-        self, values: ColumnValues, prices: tuple[BusPrices, Array] | None = None
-    ) -> Schedule:
+    def schedule(self, values: ColumnValues) -> Schedule:
         held = np.append(values, 0)[np.array(self._held)].sum(axis=-1)
         on, first = self.commitment(values), self.system.together
         above = values[self.above[first]] / self.problem.spread(self.counts(on)[first]).clip(min=1)
-        return self.problem.schedule(on, above, values[self._supply], held, prices)
+        return self.problem.schedule(on, above, values[self._supply], held)
 
     def commitment(self, values: ColumnValues) -> Commitment:
         counts = values[self.on], values[self._start]
@@ -228,9 +227,13 @@ class SystemProgram(PyomoProgram):
         return None if solution is None else solution.values
 
     def add_tangents(self, values: ColumnValues, error: float = 1e-9) -> bool:
-        """Add a tangent wherever a quadratic lies above its stand-in. False if none does."""
+        """Add a tangent wherever a quadratic lies above its stand-in. False if none does.
+
+        A unit that is a fraction on is taken at the output that it would have if wholly on.
+        """
         span = self.problem.fleet.limits["span"][self._squared]
-        count = self.problem.spread(values[self.on[self._squared]]).clip(min=1)
+        count = self.problem.spread(values[self.on[self._squared]])
+        count = np.where(count > _LEAST_FRACTION_ON, count, 1.0)
         share = values[self.above[self._squared]] / span[:, None] / count
         loose = np.argwhere(share**2 - values[self._square] / count > error).tolist()
         self.add_constraints(

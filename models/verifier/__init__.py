@@ -16,7 +16,7 @@ from ..common.display import counted
 from ..common.tolerances import ample_allowance, is_above, no_allowance
 from .lagrangian import Lagrangian
 from .network import Network
-from .proof import Leaf, Unverifiable, read_proof
+from .proof import Leaf, Proof, Unverifiable, read_part
 from .tree import regions
 
 __all__ = ["Verification", "verify"]
@@ -49,7 +49,7 @@ def verify(
             progress(min(solved / subproblems, 1.0))
 
     try:
-        proof = read_proof(data)
+        proof = read_part(Proof, data, "proof")
         nodes = proof.tree if proof.tree is not None else [Leaf(multipliers=proof.multipliers)]
         subproblems = sum(_subproblems(case, node) for node in nodes if isinstance(node, Leaf))
         network = Network(case)

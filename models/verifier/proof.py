@@ -1,6 +1,6 @@
 """The layout of a proof. docs/proofs.md gives each field's meaning."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
@@ -81,14 +81,36 @@ class Proof(_Part):
     cuts: dict[str, Cut] = Field(default_factory=dict)
     groups: dict[str, list[str]] = Field(default_factory=dict)
     tree: list[Node] | None = None
+    dual: Any = None  # a `DualProof`, read apart so that a fault in it leaves the bound standing
 
 
-def read_proof(data: Any) -> Proof:
+class Column(_Part):
+    """One schedule of one unit or resource, and its weight among those of its owner."""
+
+    weight: Annotated[Number, Field(ge=0)]
+    on: Annotated[str, Field(pattern="^[01]*$")] = ""
+    tables: dict[str, Series] = Field(default_factory=dict)  # as a result calls them
+    held_mw: dict[str, Series] = Field(default_factory=dict)  # by product
+
+
+class DualProof(_Part):
+    """The plain dual's optimum is between its value at `multipliers` and the cost of the mix."""
+
+    multipliers: Multipliers = Field(default_factory=dict)
+    units: dict[str, list[Column]]
+    resources: dict[str, list[Column]] = Field(default_factory=dict)
+    shortage_mw: dict[str, Series] = Field(default_factory=dict)  # by bus
+
+
+SomePart = TypeVar("SomePart", bound=_Part)
+
+
+def read_part(kind: type[SomePart], data: Any, place: str) -> SomePart:
     try:
-        return Proof.model_validate(data)
+        return kind.model_validate(data)
     except ValidationError as error:
         fault = error.errors()[0]
-        place = ".".join(str(part) for part in ("proof", *fault["loc"][:4]))
+        place = ".".join(str(part) for part in (place, *fault["loc"][:4]))
         raise Unverifiable(f"{place}: {fault['msg']}") from None
 
 

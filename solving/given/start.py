@@ -18,8 +18,8 @@ from ...formats.results.load import opened
 from ...models.case.case import Case
 from ...models.case.schedule import Schedule
 from ...models.checker import check_schedule
-from ...models.common.arrays import Commitment, Indices
-from ...models.common.display import counted, money
+from ...models.common.arrays import Commitment
+from ...models.common.display import counted, money, periods_in_words
 from ...models.common.errors import InputError
 from ...models.runs.checking import has_dispatch
 from ...models.runs.result import Result, data_of
@@ -140,24 +140,22 @@ class GivenSchedule(Stage):
         moved = run.schedule.on != self.start.on
         if not moved.any():
             return [f"The given commitment needs no repair, and costs {money(run.cost)}."]
-        changes = [
-            f"{unit.name} is {word} in {_periods(np.flatnonzero(moved[index] & is_so))}"
-            for index, unit in enumerate(run.case.units)
-            for word, is_so in (("on", run.schedule.on[index]), ("off", ~run.schedule.on[index]))
-            if (moved[index] & is_so).any()
-        ]
-        more = f"; and {len(changes) - _MOST_SAID:,} more" if len(changes) > _MOST_SAID else ""
+        changes = changes_in_words(run.case, self.start.on, run.schedule.on)
         return [
             f"The given commitment was repaired in {counted(int(moved.sum()), 'unit-period')}, to "
-            f"cost {money(run.cost)}. Now {'; '.join(changes[:_MOST_SAID])}{more}."
+            f"cost {money(run.cost)}. Now {changes}."
         ]
 
 
-def _periods(indices: Indices) -> str:
-    """Such as "periods 3-5, 9"."""
-    stretches = np.split(indices + 1, np.flatnonzero(np.diff(indices) > 1) + 1)
-    said = [f"{own[0]}-{own[-1]}" if len(own) > 1 else str(own[0]) for own in stretches]
-    return f"{'periods' if len(indices) > 1 else 'period'} {', '.join(said)}"
+def changes_in_words(case: Case, before: Commitment, after: Commitment) -> str:
+    changes = [
+        f"{unit.name} is {word} in {periods_in_words(np.flatnonzero(is_so))}"
+        for unit, was_on, is_on in zip(case.units, before, after, strict=True)
+        for word, is_so in (("on", is_on & ~was_on), ("off", was_on & ~is_on))
+        if is_so.any()
+    ]
+    more = f"; and {len(changes) - _MOST_SAID:,} more" if len(changes) > _MOST_SAID else ""
+    return "; ".join(changes[:_MOST_SAID]) + more
 
 
 def _listed(names: Sequence[str]) -> str:

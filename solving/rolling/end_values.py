@@ -1,5 +1,6 @@
 """Make a window care for what it leaves in store, as the outlook advises."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -7,6 +8,7 @@ from ...models.case.case import Case
 from ...models.case.constraints import Constraint
 from ...models.case.fields import Rows
 from ...models.case.resources.resource import Resource
+from ...models.case.schedule import Schedule
 from .outlook import Course, Outlook
 from .windows import State
 
@@ -52,6 +54,11 @@ def _payments(
     }
     terms = [term for term, quantity in row.terms().items() if quantity == level]
     return [Constraint.model_validate(fields | {term: {row.name: 1}}) for term in terms]
+
+
+def without_end_prices(schedule: Schedule) -> Schedule:
+    limits = (limit for limit in schedule.limit_prices if not limit.name.startswith(_NAME))
+    return replace(schedule, limit_prices=tuple(limits))
 
 
 def without_end_values(multipliers: Multipliers) -> Multipliers:

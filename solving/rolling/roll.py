@@ -19,7 +19,7 @@ from ...models.runs.schedule_reading import end_to_end
 from ..choices import choices_for
 from ..method import Recipe, run_method
 from .bound import bound_whole_horizon
-from .end_values import Multipliers, with_ends_valued, without_end_values
+from .end_values import Multipliers, with_ends_valued, without_end_prices, without_end_values
 from .journal import Journal, NoJournal
 from .outlook import Outlook, outlook_of
 from .windows import State, window_case
@@ -59,13 +59,17 @@ def refuse_what_needs_windows(case: Case, method: str, options: Options) -> None
                 raise Refused(
                     f"{case.name}: {name} and a rolling horizon (window_h) do not go together"
                 )
-    is_large = periods > _LONG_HORIZON and periods * len(case.units) > _MANY_UNIT_PERIODS
-    if is_large or (periods > _LONGEST_SEARCH and method != "milp"):
+    if is_too_long(case, periods) or (periods > _LONGEST_SEARCH and method != "milp"):
         raise Refused(
             f"{case.name}: {periods:,} periods at once would take too much memory; roll through "
             "them with --window-h 48 --step-h 24 (in Python, window_h=48, step_h=24), which still "
             "proves a bound on the whole horizon"
         )
+
+
+def is_too_long(case: Case, periods: int) -> bool:
+    """To be solved at once."""
+    return periods > _LONG_HORIZON and periods * len(case.units) > _MANY_UNIT_PERIODS
 
 
 def _periods(case: Case, options: Options, name: str) -> int | None:
@@ -94,6 +98,11 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
             if not rolling.solve_windows():
                 journal.discard()
                 return False
+        if problem.case.caps or any(row.total for row in problem.case.constraints):
+            run.notes.append(
+                "The shadow prices leave out caps and totals, because each window had only a "
+                "share of those."
+            )
         # The windows stay on disk until the bound is done, in case the run is killed there.
         try:
             if name != "priority":
@@ -254,9 +263,8 @@ class Rolling:
         kept = entry["kept"]
         window = window_case(self._case, state, entry["end"], entry["is_strict"])
         entry.pop("schedule", None)
-        self.kept[windows:] = [
-            _Kept(entry, schedule.first(kept), state.after(self._case, window, schedule, kept))
-        ]
+        after = state.after(self._case, window, schedule, kept)
+        self.kept[windows:] = [_Kept(entry, without_end_prices(schedule.first(kept)), after)]
 
     def _report(self, resumed: int) -> None:
         run = self._run

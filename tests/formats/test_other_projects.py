@@ -150,6 +150,12 @@ def test_rts_gmlc_from_its_source_folder():
     ]
     assert case.bus_demand().sum(axis=0)[14] == pytest.approx(6459.71, abs=0.005)
     assert case.units["101_CT_1"].cost.value[0] == pytest.approx(1085.78, abs=0.005)
+    # At its least 8 MW it burns 13.114 MMBTU a MWh, and each MMBTU gives so many pounds.
+    pounds = {"co2": 160, "so2": 0.2, "nox": 0.5, "part": 0.036, "ch4": 0.002, "n2o": 0.004}
+    rates = case.units["101_CT_1"].rates
+    for quantity, per_mmbtu in (pounds | {"co": 0.11, "vocs": 0.04}).items():
+        assert rates[quantity].value[0] == pytest.approx(8 * 13.114 * per_mmbtu / 2204.6226)
+    assert "so2" not in case.units["101_STEAM_3"].rates
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,24 @@ def test_expansion_planning_is_refused_by_name():
         ucgap.load(DATA / "pypsa" / "extendable")
 
 
+def test_emissions_are_kept_without_a_limit_on_them(tmp_path):
+    for name, text in {
+        "network": "name,pypsa_version\nplain,1.4.0",
+        "snapshots": ",snapshot\n0,now",
+        "buses": "name\nb",
+        "loads": "name,bus,p_set\nd,b,30",
+        "carriers": "name,co2_emissions,nox_emissions\ngas,0.2,0.001",
+        "generators": "name,bus,carrier,p_nom,marginal_cost,efficiency,p_min_pu\n"
+        "turbine,b,gas,100,20,0.5,0\nboth ways,b,gas,10,20.5,0.5,-1",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(text, "utf-8")
+    with pytest.warns(ucgap.CaseWarning, match="'both ways': its co2_emissions, nox_emissions"):
+        result = ucgap.solve(tmp_path)
+    # The turbine also feeds the 10 MW that the other draws, and burns twice what it makes.
+    totals = {"co2_emissions": 80 * 0.2, "nox_emissions": 80 * 0.001}
+    assert result.emissions.sum().to_dict() == pytest.approx(totals)
+
+
 def random_network(seed):
     pypsa = pytest.importorskip("pypsa")
     for name in ("pypsa", "linopy"):

@@ -30,7 +30,7 @@ def test_every_public_function_documents_its_parameters():
 
 
 def test_the_examples_in_the_docstrings():
-    assert doctest.testmod(api) == (0, 7)
+    assert doctest.testmod(api) == (0, 9)
 
 
 @pytest.mark.slow

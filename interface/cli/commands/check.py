@@ -13,6 +13,7 @@ from ..arguments import (
     Profile,
     Relax,
     Start,
+    Taxes,
     open_case,
     open_splits,
 )
@@ -39,6 +40,7 @@ def check(
         ),
     ] = None,
     relax: Relax = None,
+    tax: Taxes = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -62,14 +64,16 @@ def check(
     if result is None and claimed is not None:
         from ...harness.outside.claimed_cost import judge_bare_claim
 
-        bare = judge_bare_claim(open_case(case, network, profile, columns, start, days), claimed)
+        bare = judge_bare_claim(
+            open_case(case, network, profile, columns, start, days, tax), claimed
+        )
         terminal.print_json(
             {"ok": not bare.is_below_bound, "claim": bare._asdict()}
         ) if as_json else terminal.say([bare.sentence])
         raise typer.Exit(terminal.NOT_FOUND if bare.is_below_bound else terminal.FOUND)
     if result is None:
         raise typer.Exit(_check_study(Path(case), as_json))
-    reading = network, profile, columns, start, days
+    reading = network, profile, columns, start, days, tax
     splits = open_splits(case, [relax or []], *reading)
     loaded = splits[0] if splits else open_case(case, *reading)
     saved = read_result_or_sheets(result)
@@ -119,7 +123,8 @@ def _as_json(verdict: "Check") -> dict[str, Any]:
         name: [asdict(item) for item in getattr(verdict, name)]
         for name in ("violations", "shortfalls", "rounded")
     }
-    bound = {"verified_bound": verdict.verified_bound, "bound": verdict.bound}
+    bounds = ("verified_bound", "bound", "dual_at_least", "dual_at_most")
+    bound = {name: getattr(verdict, name) for name in bounds}
     return {
         "ok": verdict.ok,
         "cost": verdict.cost,

@@ -8,6 +8,7 @@ from ..arguments import (
     CaseOrModel,
     Columns,
     Days,
+    DualTolerance,
     Gap,
     Json,
     MaxSweeps,
@@ -21,6 +22,7 @@ from ..arguments import (
     StartFrom,
     StepH,
     TableOut,
+    Taxes,
     Threads,
     TimeLimit,
     WindowH,
@@ -47,6 +49,7 @@ def compare(
     solver: Solver = None,
     no_polish: NoPolish = False,
     max_sweeps: MaxSweeps = None,
+    dual_tolerance: DualTolerance = None,
     start_from: StartFrom = None,
     window_h: WindowH = None,
     step_h: StepH = None,
@@ -55,6 +58,7 @@ def compare(
         list[str] | None,
         typer.Option(metavar="ROWS", help="Another choice of rows, to set beside that of --relax."),
     ] = None,
+    tax: Taxes = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -77,6 +81,7 @@ def compare(
         | {
             "polish": not no_polish,
             "max_sweeps": max_sweeps,
+            "dual_tolerance": dual_tolerance,
             "start_from": start_from,
             "window_h": window_h,
             "step_h": step_h,
@@ -85,7 +90,7 @@ def compare(
     entries = entries_of(methods)
     files = (word.rpartition("=")[2] for word in split_entries(methods))
     tables.check_outputs(out, report, (case, network, start_from, *files))
-    reading = network, profile, columns, start, days
+    reading = network, profile, columns, start, days, tax
     splits = open_splits(case, [relax or [], *([rows] for rows in versus or ())], *reading)
     loaded = None if splits else open_case(case, *reading)
     compared: SideBySide | ChoicesOfRows

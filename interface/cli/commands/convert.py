@@ -11,6 +11,7 @@ from ..arguments import (
     Network,
     Profile,
     Start,
+    Taxes,
     open_case,
 )
 
@@ -24,6 +25,7 @@ def convert(
             help="x.json, x.xlsx, a folder for CSV files, or the MILP as x.lp or x.mps.",
         ),
     ],
+    tax: Taxes = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -38,7 +40,7 @@ def convert(
 
     is_model = out.suffix.lower() in (".lp", ".mps")
     (check_writable if is_model else partial(check_destination, Case))(out, (case, network))
-    loaded = open_case(case, network, profile, columns, start, days)
+    loaded = open_case(case, network, profile, columns, start, days, tax)
     if is_model:
         from ...harness.outside.pyomo_model import pyomo_model, write_model
         from ...models.runs.options import Options

@@ -13,6 +13,7 @@ from ..arguments import (
     Report,
     ResultOut,
     Start,
+    Taxes,
     Threads,
     TimeLimit,
     open_case,
@@ -29,6 +30,7 @@ def repair(
     report: Report = None,
     time_limit: TimeLimit = None,
     threads: Threads = None,
+    tax: Taxes = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -43,7 +45,7 @@ def repair(
 
     options = Options.of({"time_limit": time_limit, "threads": threads})
     results.check_outputs(out, report, inputs=(case, network, schedule))
-    loaded = open_case(case, network, profile, columns, start, days)
+    loaded = open_case(case, network, profile, columns, start, days, tax)
     with terminal.LiveProgress() as progress_of:
         result = repairing.repair(loaded, schedule, options, progress_of("repair"))
         terminal.finish_undisturbed()

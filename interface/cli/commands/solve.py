@@ -7,6 +7,7 @@ from ..arguments import (
     Columns,
     Days,
     DispatchForm,
+    DualTolerance,
     Gap,
     Json,
     MaxSweeps,
@@ -21,6 +22,7 @@ from ..arguments import (
     StartFrom,
     StepH,
     Subproblem,
+    Taxes,
     Threads,
     TimeLimit,
     WindowH,
@@ -43,6 +45,7 @@ def solve(
     solver: Solver = None,
     no_polish: NoPolish = False,
     max_sweeps: MaxSweeps = None,
+    dual_tolerance: DualTolerance = None,
     start_from: StartFrom = None,
     window_h: WindowH = None,
     step_h: StepH = None,
@@ -65,6 +68,7 @@ def solve(
         int | None, typer.Option(help="Iterative methods: the most iterations.")
     ] = None,
     relax: Relax = None,
+    tax: Taxes = None,
     network: Network = None,
     profile: Profile = None,
     columns: Columns = None,
@@ -96,13 +100,14 @@ def solve(
             "dispatch": dispatch,
             "polish": not no_polish,
             "max_sweeps": max_sweeps,
+            "dual_tolerance": dual_tolerance,
             "start_from": start_from,
             "window_h": window_h,
             "step_h": step_h,
         }
     )
     results.check_outputs(out, report, inputs=(case, network, start_from))
-    reading = network, profile, columns, start, days
+    reading = network, profile, columns, start, days, tax
     splits = open_splits(case, [relax or []], *reading)
     loaded = splits[0] if splits else open_case(case, *reading)
     with terminal.LiveProgress() as progress_of:

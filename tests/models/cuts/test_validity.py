@@ -18,7 +18,7 @@ from ucgap.models.runs.run import Run
 from ucgap.models.solvers.system_program import SystemProgram
 from ucgap.models.verifier.lagrangian import Lagrangian
 from ucgap.models.verifier.network import Network
-from ucgap.models.verifier.proof import read_proof
+from ucgap.models.verifier.proof import Proof
 
 ADDITIONS = [
     (),
@@ -99,7 +99,7 @@ def test_no_feasible_commitment_breaks_a_cut(first, seeds):
 
 def derived(case, cut):
     """The verifier's own row, from the cut's origin alone."""
-    proof = read_proof({"cuts": {"0": dict(cut.origin)}})
+    proof = Proof.model_validate({"cuts": {"0": dict(cut.origin)}})
     return Lagrangian(case, Network(case), proof.cuts, ample_allowance)._derive("0")[1]
 
 
