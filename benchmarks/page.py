@@ -31,6 +31,8 @@ def _seconds(seconds: float) -> str:
 def cell(run: Record) -> str:
     gap = gap_of(run)
     lacking = "no schedule" if run["cost"] is None else "no bound"
+    if run["commit"] is None and run["cost"] is None:  # a peer's process that had to be ended
+        lacking = "no answer"
     reached = lacking if gap is None else f"{gap:.3%}"
     mark = "" if is_proven(run) else "†"
     return f"{_seconds(run['seconds'])}, {reached}{mark}, {run['peak_mib'] / 1024:.1f} GiB"

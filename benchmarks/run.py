@@ -4,6 +4,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import page
@@ -41,6 +42,7 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"there is no suite {', '.join(unknown)}")
+    warnings.simplefilter("ignore", ucgap.CaseWarning)
     commit = source_commit()
     done = {record["suite"] for record in store.read() if record["commit"] in (commit, None)}
     for name in options.suites or [name for name in SUITES if name not in done]:

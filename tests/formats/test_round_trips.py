@@ -120,6 +120,14 @@ def test_samples_of_the_first_formats_still_open_whole():
     assert ucgap.check(case, result).ok
 
 
+def test_a_sample_with_shadow_prices_emissions_and_a_mix_still_opens_whole():
+    case, result = (DATA / "samples" / f"{name}.json" for name in ("case-1", "result-1-priced"))
+    assert json.loads(result.read_text()).items() <= ucgap.load_result(result).to_dict().items()
+    check = ucgap.check(case, result)
+    assert check.ok
+    assert check.dual_at_least <= check.dual_at_most <= check.cost
+
+
 def test_a_failed_write_leaves_the_old_output_whole(tmp_path, monkeypatch):
     from ucgap.formats.tables import csv_folder
 

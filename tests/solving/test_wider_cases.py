@@ -17,10 +17,16 @@ from ucgap.models.runs.schedule_reading import schedule_of
 from ucgap.solving import choices
 
 
+FEASIBLE = [name for name, row in WIDER.items() if row["status"] == "feasible"]
+
+
 @pytest.mark.parametrize(
-    "name", [name for name, row in WIDER.items() if row["status"] == "feasible"]
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.long if place % 2 else pytest.mark.slow)
+        for place, name in enumerate(FEASIBLE)
+    ],
 )
-@pytest.mark.slow
 def test_right_by_the_exact_methods_and_sound_by_the_others(name):
     case, optimum = wider(name), float(WIDER[name]["optimum_at_most"])
     for method in METHODS:

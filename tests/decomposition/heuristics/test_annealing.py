@@ -7,6 +7,7 @@ import ucgap
 from support import widen
 from support.cases import case_of, unit
 from support.generate import random_case, straightened
+from support.seeds import seeds
 from support.states import state_of
 from ucgap.decomposition.dispatch.array_dispatch import ArrayDispatch
 from ucgap.decomposition.heuristics.annealing.cooling import Annealer
@@ -36,7 +37,7 @@ def annealed(case, seed=0, **cooling):
     return dual, annealer.anneal(dual.run, 0.1, dual.best.responses.on, seed)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(4), 12))
 def test_after_thousands_of_moves_the_chains_cost_is_still_the_checkers(seed):
     additions = [widen.add_scenarios] * (seed % 4 == 3)
     given = widen.wide_case(seed, additions, units=6, periods=12)
