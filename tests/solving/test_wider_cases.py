@@ -16,7 +16,6 @@ from ucgap.models.runs.run import Run
 from ucgap.models.runs.schedule_reading import schedule_of
 from ucgap.solving import choices
 
-
 FEASIBLE = [name for name, row in WIDER.items() if row["status"] == "feasible"]
 
 
