@@ -31,7 +31,7 @@ def _seconds(seconds: float) -> str:
 def cell(run: Record) -> str:
     gap = gap_of(run)
     lacking = "no schedule" if run["cost"] is None else "no bound"
-    if run["commit"] is None and run["cost"] is None:  # a peer's process that had to be ended
+    if run["cost"] is None and run["commit"] is None:  # a peer's process that had to be ended
         lacking = "no answer"
     reached = lacking if gap is None else f"{gap:.3%}"
     mark = "" if is_proven(run) else "†"
