@@ -94,7 +94,7 @@ def _peak_mib(process: subprocess.Popen[bytes], deadline: float) -> float:
     peak = 0.0
     while process.poll() is None:
         with contextlib.suppress(OSError, IndexError):
-            status = Path(f"/proc/{process.pid}/status").read_text()
+            status = Path(f"/proc/{process.pid}/status").read_text(encoding="utf-8")
             peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
         if time.perf_counter() > deadline:
             process.kill()

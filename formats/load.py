@@ -10,26 +10,31 @@ from typing import Any
 from ..models.builtin import NAMES, builtin_case, is_builtin
 from ..models.case.advisories import advisories
 from ..models.case.case import Case
-from ..models.common.errors import InputError, shown, suggestion
+from ..models.common.errors import InputError, suggestion
 from .egret.reader import is_egret, read_egret
 from .json_text import parse_json
+from .libraries.or_library import is_or_library, read_or_library
+from .libraries.pglib_uc import is_pglib_uc, pglib_path, read_pglib_uc
+from .matpower.binary import is_mat
 from .matpower.reader import MatpowerFile
 from .matpower.syntax import is_matpower
 from .native import read_native_case
-from .or_library import is_or_library, read_or_library
-from .pglib_uc import is_pglib_uc, pglib_path, read_pglib_uc
 from .pypsa import sources as pypsa
 from .pypsa.reader import read_pypsa
 from .rts.folder import source_folder
 from .rts.reader import read_rts
-from .tables.csv_folder import SUFFIXES, read_folder
-from .tables.read_case import read_case
-from .text import decode, read_bytes, warn
+from .tables.csv_folder import SUFFIXES, read_csv, read_folder
+from .tables.finding.cutting import holds_two_tables
+from .tables.headings.overrides import Overrides
+from .tables.read_case import ShowReading, read_case
+from .tables.sheet import Sheet
+from .text import decode, files_in, read_bytes, warn
 from .ucjl.reader import is_ucjl, read_ucjl, read_ucjl_scenarios
+from .unreadable import TEMPLATE, refuse_if_binary, unknown_text
 
 Source = str | os.PathLike[str]
 _GOES_WITH = {
-    "profile": "a demand profile goes with a MATPOWER .m file only",
+    "profile": "a demand profile goes with a MATPOWER file only",
     "columns": "the meanings of columns go with a workbook or a folder of tables only",
     "start": "a start goes with the folder of RTS-GMLC only",
     "days": "a number of days goes with the folder of RTS-GMLC only",
@@ -43,18 +48,19 @@ def load_case(
     columns: Mapping[str, str] | None = None,
     start: str | datetime.date | None = None,
     days: int | None = None,
+    show_reading: ShowReading | None = None,
 ) -> Case:
+    """For a case in tables, `show_reading` is told how each column was understood."""
     given = {"profile": profile, "columns": columns or None, "start": start, "days": days}
     # Each reader takes what is its own, so what is left would have been ignored.
-    options = {name: value for name, value in given.items() if value is not None}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     label = "network" if pypsa.is_network(source) else str(source)
+    options["show_reading"] = show_reading
     case = _read(source, options)
-    for name in options:
+    for name in _GOES_WITH.keys() & options.keys():
         raise InputError(f"{label}: {_GOES_WITH[name]}")
     if network is not None:
-        case = MatpowerFile(
-            decode(read_bytes(Path(network)), str(network)), str(network)
-        ).joined_to(case)
+        case = MatpowerFile(read_bytes(Path(network)), str(network)).joined_to(case)
     return with_warnings(case, label)
 
 
@@ -98,8 +104,23 @@ def _read(source: Any, options: dict[str, Any]) -> Case:
     if path.is_dir():
         return _read_folder(path, options)
     if path.suffix.lower() in SUFFIXES:
-        raise InputError(f"{path}: a case is a folder of CSV files; give the folder, {path.parent}")
+        return _read_one_csv(path, options)
     return _read_file(path, _stem(path), options)
+
+
+def _read_tables(sheets: list[Sheet], source: str, name: str, options: dict[str, Any]) -> Case:
+    return read_case(sheets, source, name, options.pop("columns", None), options["show_reading"])
+
+
+def _read_one_csv(path: Path, options: dict[str, Any]) -> Case:
+    sheet = read_csv(path, "case")
+    if not holds_two_tables(sheet, Overrides(options.get("columns"))):
+        raise InputError(
+            f"{path}: a case needs a table of units and one of demand. If each is a CSV file, give "
+            f"the folder, {path.parent}",
+            advice=[TEMPLATE],
+        )
+    return _read_tables([sheet], str(path), _stem(path), options)
 
 
 def _read_folder(path: Path, options: dict[str, Any]) -> Case:
@@ -107,9 +128,9 @@ def _read_folder(path: Path, options: dict[str, Any]) -> Case:
         return read_rts(folder, options.pop("start", None), options.pop("days", None))
     if pypsa.is_pypsa_folder(path):
         return read_pypsa(pypsa.from_folder(path), str(path), _stem(path))
-    if not (sheets := list(read_folder(path))) and (files := sorted(path.glob("*.json*"))):
+    if not (sheets := list(read_folder(path))) and (files := files_in(path, "*.json*")):
         return _read_scenarios(files)
-    return read_case(sheets, str(path), _stem(path), options.pop("columns", None))
+    return _read_tables(sheets, str(path), _stem(path), options)
 
 
 def _read_scenarios(paths: list[Path]) -> Case:
@@ -128,9 +149,9 @@ def _read_scenarios(paths: list[Path]) -> Case:
 
 
 def _read_file(path: Path, name: str, options: dict[str, Any], source: str = "") -> Case:
-    content, source = read_bytes(path), source or str(path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old .xls or a locked workbook; save it as a plain .xlsx")
+    content = read_bytes(path)
+    source = source or str(path)
+    refuse_if_binary(content, path)
     if pypsa.is_netcdf(content):
         return read_pypsa(pypsa.from_netcdf(content, source), source, name)
     if content.startswith(b"PK") or path.suffix.lower() == ".xlsx":
@@ -138,24 +159,24 @@ def _read_file(path: Path, name: str, options: dict[str, Any], source: str = "")
 
         if pypsa.is_pypsa_workbook(sheets := read_workbook(content, path)):
             return read_pypsa(pypsa.from_sheets(sheets), source, name)
-        return read_case(sheets, source, name, options.pop("columns", None))
-    text = decode(content, source)
-    is_code = not text.lstrip().startswith("{") and is_matpower(text)
-    if is_code or path.name.lower().removesuffix(".gz").endswith(".m"):
-        return MatpowerFile(text, source).with_own_generators(name, options.pop("profile", [1.0]))
+        return _read_tables(sheets, source, name, options)
+    text = "" if is_mat(content) else decode(content, source)
+    is_json = text.lstrip().startswith("{")
+    if is_mat(content) or (not is_json and is_matpower(text)):
+        profile = options.pop("profile", [1.0])
+        return MatpowerFile(content, source).with_own_generators(name, profile)
     if is_or_library(text):
         return read_or_library(text, source, name)
+    if path.name.lower().removesuffix(".gz").endswith(".m"):
+        cause = "this MATLAB file sets no mpc.baseMVA, so it is no MATPOWER case"
+        cure = "ucgap runs no code, so copy its numbers into tables"
+        raise InputError(f"{source}: {cause}; {cure}", advice=[TEMPLATE])
     if (
         text.strip()
         and not text.lstrip().startswith(("{", "["))
         and ".json" not in path.name.lower()
     ):
-        raise InputError(
-            f"{source}: not a format that ucgap reads: it begins with {shown(text.split()[0])}. A "
-            "case "
-            "is JSON, a workbook, a folder of CSV files, or a file of MATPOWER, PyPSA or the "
-            "OR-Library"
-        )
+        raise unknown_text(text, source)
     data = parse_json(text, source)
     for is_its_own, read in (
         (is_pglib_uc, read_pglib_uc),

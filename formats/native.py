@@ -8,6 +8,7 @@ from ..models.case.case import CASE_FORMAT, Case
 from ..models.common.errors import InputError, shown
 from ..models.runs.result import RESULT_FORMAT, RUN_FORMAT, Result
 from ..models.runs.split_result import result_with
+from .unreadable import TEMPLATE
 
 
 def _without_format(data: dict[str, Any], source: str, expected: str) -> dict[str, Any]:
@@ -22,7 +23,13 @@ def _without_format(data: dict[str, Any], source: str, expected: str) -> dict[st
 
 
 def read_native_case(data: dict[str, Any], source: str, name: str) -> Case:
-    return Case.from_dict({"name": name} | _without_format(data, source, CASE_FORMAT), source)
+    try:
+        return Case.from_dict({"name": name} | _without_format(data, source, CASE_FORMAT), source)
+    except InputError as error:
+        if "format" in data or isinstance(data.get("units"), list):
+            raise
+        advice = ["This is JSON, but in the layout of no project that ucgap knows.", TEMPLATE]
+        raise InputError(*error.faults, advice=advice) from None
 
 
 def result_from(data: dict[str, Any], source: str) -> Result:

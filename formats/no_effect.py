@@ -9,8 +9,10 @@ _REFUSED = "It counts only together with something that is refused"
 PYPSA: NoEffect = {
     _DESCRIBES: {
         TABLES: "network, meta, crs, shapes, sub_networks, transformer_types",
-        "*": "type, carrier, unit, location, color, nice_name, length, terrain_factor, references",
+        "*": "type, unit, location, color, nice_name, length, terrain_factor, references",
         "buses": "x, y",
+        "links": "carrier",
+        "loads": "carrier",
         "line_types": "*",
     },
     _SOLUTION: {
@@ -20,26 +22,31 @@ PYPSA: NoEffect = {
     },
     _AC: {
         TABLES: "shunt_impedances",
-        "*": "control, q, q[0-9], q_set, v_mag_pu*, r, g, b, x, v_nom, model, tap_side, "
-        "tap_position, num_parallel, weight",
+        "*": "control, q, q[0-9], q_set, v_mag_pu*, g, b, v_nom, model, tap_side, tap_position, "
+        "num_parallel, weight",
     },
-    "PyPSA's optimisation does not use it": {"*": "v_ang_min, v_ang_max"},
+    "PyPSA's optimisation does not use it": {"*": "v_ang_min"},
     "It counts only for a generator that commits or emits, or a store with an inflow or a start": {
         "generators": "start_up_cost, shut_down_cost, stand_by_cost, min_up_time, min_down_time, "
-        "up_time_before, down_time_before, ramp_limit_start_up, ramp_limit_shut_down, p_init, "
-        "efficiency, p_nom_mod",
+        "up_time_before, down_time_before, efficiency, p_nom_mod",
         "carriers": "co2_emissions",
         "storage_units": (
             "spill_cost, state_of_charge_initial, efficiency_store, efficiency_dispatch"
         ),
         "stores": "e_initial",
     },
+    "It counts only beside a ramp limit, or a global constraint": {
+        "generators": "p_init",
+        "links": "p_init",
+        "storage_units": "carrier",
+        "stores": "carrier",
+    },
     _REFUSED: {
         "*": "?_nom_min, ?_nom_max, ?_nom_mod, ?_nom_set, capital_cost, overnight_cost, "
         "discount_rate, fom_cost, build_year, lifetime, max_growth, max_relative_growth, "
         "*_per_period, maintenance_*",
-        "links": "start_up_cost, shut_down_cost, stand_by_cost, min_*_time, *_time_before, p_init, "
-        "ramp_limit_start_up, ramp_limit_shut_down, cyclic_delay*, efficiency[0-9], delay[0-9]",
+        "links": "start_up_cost, shut_down_cost, stand_by_cost, min_*_time, *_time_before, "
+        "cyclic_delay*, efficiency[0-9], delay[0-9]",
         "global_constraints": "investment_period, bus",
     },
 }
@@ -112,7 +119,7 @@ RTS: NoEffect = {
 
 MATPOWER: NoEffect = {
     _DESCRIBES: {TABLES: "mpc.version, mpc.areas, mpc.bus_geo"},
-    _SOLUTION: {TABLES: "mpc.f, mpc.success, mpc.et, mpc.iterations"},
+    _SOLUTION: {TABLES: "mpc.f, mpc.success, mpc.et, mpc.iterations, mpc.order.*"},
 }
 
 UCJL: NoEffect = {

@@ -1,13 +1,20 @@
 """Output that is written whole or not at all, and never over an input."""
 
 import contextlib
+import itertools
 import os
+import secrets
 import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from ..models.common.errors import InputError
+from .text import files_in
+
+
+class SavedBeside(InputError):
+    """The path is held by another program, so the output has been saved under another name."""
 
 
 def check_writable(
@@ -31,7 +38,7 @@ def check_writable(
             )
         if not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot be written: permission denied")
-        for member in sorted(path.iterdir()) if tables is not None else ():
+        for member in files_in(path) if tables is not None else ():
             if member.suffix != ".csv" or member.stem not in (tables or ()):
                 raise InputError(
                     f"{path}: holds {member.name}, which would be lost; choose a new folder"
@@ -44,9 +51,15 @@ def check_writable(
 def _staging(path: Path) -> Iterator[Path]:
     """A path of the same name in a scratch folder beside `path`."""
     target = Path(os.path.realpath(path))
+    # Not by mkdtemp. On Windows that tries without end in a folder that cannot be written, and
+    # gives what is made inside to its owner alone.
+    folder = target.with_name(f".ucgap-{secrets.token_hex(6)}")
     try:
-        with tempfile.TemporaryDirectory(prefix=".ucgap-", dir=target.parent) as folder:
-            yield Path(folder) / target.name
+        folder.mkdir()
+        try:
+            yield folder / target.name
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
         is_missing = isinstance(error, FileNotFoundError) and not target.parent.exists()
         cause = (
@@ -63,17 +76,31 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path}: exists, and is not a file")
     with _staging(path) as staged:
         yield staged
-        if not target.is_dir():
-            if target.exists():
-                shutil.copymode(target, staged)
-            staged.replace(target)
-            return
-        old = target.rename(staged.with_name(f"{staged.name}.old"))
         try:
-            staged.rename(target)
-        except BaseException:
-            old.rename(target)
-            raise
+            _put_in_place(staged, target)
+        except PermissionError:
+            # Windows lets nobody replace a file that Excel has open, or the folder that holds it.
+            names = (f"{target.stem} ({number}){target.suffix}" for number in itertools.count(2))
+            beside = next(own for own in map(target.with_name, names) if not os.path.lexists(own))
+            staged.rename(beside)
+            raise SavedBeside(
+                f"{path}: cannot be replaced, perhaps because it is open in another program; the "
+                f"output is saved as {beside}"
+            ) from None
+
+
+def _put_in_place(staged: Path, target: Path) -> None:
+    if not target.is_dir():
+        if target.exists():
+            shutil.copymode(target, staged)
+        staged.replace(target)
+        return
+    old = target.rename(staged.with_name(f"{staged.name}.old"))
+    try:
+        staged.rename(target)
+    except BaseException:
+        old.rename(target)
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

@@ -13,6 +13,7 @@ from traceback import walk_stack
 
 from ..models.common import size_limits
 from ..models.common.errors import CaseWarning, InputError
+from .unreadable import TEMPLATE
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CLUTTER = (".ds_store", "__macosx", "thumbs.db", "desktop.ini")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
 
 
@@ -29,6 +31,15 @@ def warn(message: str) -> None:
     callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
     inside = takewhile(lambda module: module.partition(".")[0] == "ucgap", callers)
     warnings.warn(message, CaseWarning, stacklevel=1 + len(list(inside)))
+
+
+def files_in(folder: Path, pattern: str = "*") -> list[Path]:
+    """In order, without those that macOS, Windows and Excel leave there for their own use."""
+    return sorted(
+        path
+        for path in folder.glob(pattern)
+        if not path.name.startswith(("._", "~$", ".~lock.")) and path.name.lower() not in _CLUTTER
+    )
 
 
 def read_bytes(path: Path) -> bytes:
@@ -76,7 +87,9 @@ def decode(content: bytes, source: str) -> str:
         text = _from_code_page(content, source)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source}: not a text file")
+        raise InputError(
+            f"{source}: not a text file, nor of a format that ucgap reads", advice=[TEMPLATE]
+        )
     return text
 
 

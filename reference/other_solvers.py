@@ -37,6 +37,12 @@ _WORDS = {
     "xpress": ("miprelstop", "timelimit", "threads"),
 }
 _FORMS = ("{}_direct", "{}")
+# Where an interface of Pyomo's is of no use, another to the same solver stands in. xpress_direct
+# takes no named expressions. appsi_cbc gives no bound, and fails on the version of cbcbox's CBC.
+_STAND_INS = {
+    "xpress_direct": "xpress_persistent",
+    "appsi_cbc": "cbc",
+}
 # Pyomo's results lose these bounds, or put the cost in their place, so they are read from the log.
 _NUMBER = r"([-+]?\d+\.?\d*(?:e[-+]?\d+)?)"
 _PRINTED_BOUND = re.compile(
@@ -65,7 +71,8 @@ def _quietly() -> Iterator[None]:
 
 
 def _open(name: str) -> Any:
-    """The solver of exactly this name, or None if it is not installed."""
+    """The solver of this name, or None if it is not installed."""
+    name = _STAND_INS.get(name, name)
     with _quietly(), contextlib.suppress(Exception):  # a solver that is half there fails anyhow
         if name in NewFactory:
             solver = NewFactory(name)
@@ -102,7 +109,9 @@ class OtherSolverProgram(SystemProgram):
 
     def __init__(self, system: SystemModel, run: Run, name: str) -> None:
         super().__init__(system, run)
-        self._name = name
+        self._name = _STAND_INS.get(name, name)
+        if self._name != name:
+            run.notes.append(f"{name} cannot solve this model, so {self._name} stood in for it.")
 
     def _search(
         self, gap: float, threads: int, start: ColumnValues | None, watch: Callable[..., bool]
@@ -222,7 +231,7 @@ class OtherSolverProgram(SystemProgram):
             return solve(), ""
         with tempfile.TemporaryDirectory() as folder:
             results = solve(logfile=str(path := Path(folder) / "log"))
-            return results, path.read_text(errors="replace")
+            return results, path.read_text(errors="replace", encoding="utf-8")
 
 
 def bound_in_log(log: str) -> float:

@@ -186,7 +186,9 @@ def test_stored_runs_are_judged_and_not_repeated(
 def test_a_record_that_was_cut_short_is_dropped(tmp_path: Path) -> None:
     out = tmp_path / "sweep.jsonl"
     append_record(out, SOUND)
-    out.write_text(out.read_text() + out.read_text()[:40])
+    out.write_text(
+        out.read_text(encoding="utf-8") + out.read_text(encoding="utf-8")[:40], encoding="utf-8"
+    )
     assert read_records(out) == [SOUND]
     append_record(out, BLANK)
     assert read_records(out) == [SOUND, BLANK]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...models.case.schedule import Schedule
 from ...models.common.arrays import Commitment
+from ...models.common.waiting import result_of
 from ...models.problem.problem import Problem
 from ...models.runs.run import Run
 from ...models.runs.schedule_reading import end_to_end
@@ -40,7 +41,7 @@ class ScenarioDispatch:
         self._run.dispatches += 1
         begun = [self._pool.submit(work, k) for k in range(len(self._each))]
         wait(begun)  # after a stop too, so that no LP is still at work when the next call comes
-        answers = [own.result() for own in begun]
+        answers = [result_of(own) for own in begun]
         found = [answer for answer in answers if answer is not None]
         return found if len(found) == len(answers) else None
 

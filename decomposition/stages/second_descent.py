@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...models.common.arrays import Commitment
+from ...models.common.waiting import result_of
 from ...models.problem.problem import Problem
 from ...models.runs.base_run import Stopped
 from ...models.runs.run import Run
@@ -67,7 +68,7 @@ class SecondDescent:
                 begun = pool.submit(self._descend, starts, guide, settings)
             yield optima
             if not main.proven:
-                optima += begun.result() if begun else self._descend(starts, guide, settings)
+                optima += result_of(begun) if begun else self._descend(starts, guide, settings)
                 main.add_work_of(run)
                 if run.cost < main.cost:
                     main.offer(run.schedule)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...models.common.arrays import Array, ByUnit, Commitment, Indices, Provision, UnitMw
 from ...models.common.errors import Refused
+from ...models.common.waiting import results_of
 from ...models.problem.identical import first_identical
 from ...models.problem.problem import Problem
 from ...models.runs.base_run import Infeasible
@@ -119,7 +120,7 @@ class Subproblems:
         if self._run.threads == 1 or len(units) < 2:
             return map(answer, units)
         with ThreadPoolExecutor(self._run.threads) as pool:
-            return list(pool.map(answer, units))
+            return results_of(pool, answer, units)
 
     def allows(self, unit: int, on: Array) -> bool:
         """Whether a commitment that the DP accepts also keeps the user's constraints."""

@@ -48,7 +48,7 @@ def network_tables(
     for k, (row, switch) in enumerate(file.records("switch"), start=1):
         if switch["state"] and switch["status"]:
             warn(
-                f"{file.source}, line {row.line}: a closed switch is read as a line of "
+                f"{file.source}, {row.place}: a closed switch is read as a line of "
                 f"{_SWITCH_REACTANCE:g} pu"
             )
             limit = None if switch["thermal_rating"] in (0, math.inf) else switch["thermal_rating"]

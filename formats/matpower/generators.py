@@ -76,10 +76,7 @@ def curve_of(file: Matrices, row: Row, cost: Record, low: float, high: float) ->
     elif len(points := dict.fromkeys(zip(terms[::2], terms[1::2], strict=True))) == 1:
         if low == high or not terms[0]:
             return {"constant": terms[1]}
-        warn(
-            f"{file.source}, line {row.line}: a curve of one point is taken as the line from 0 "
-            f"to it"
-        )
+        warn(f"{file.source}, {row.place}: a curve of one point is taken as the line from 0 to it")
         return {"linear": terms[1] / terms[0]}
     elif not points or not (np.diff([mw for mw, _ in points]) > 0).all():
         file.refuse(row, "the points of a piecewise cost must have rising output")
@@ -126,7 +123,7 @@ def _consumer(
         )
     else:
         warn(
-            f"{file.source}, line {row.line}: {place['name']} is read as a fixed draw of "
+            f"{file.source}, {row.place}: {place['name']} is read as a fixed draw of "
             f"{-low:g} MW, and a unit that gives it back"
         )
         yield "renewables", place | {"name": f"{place['name']} draw", "min_mw": low, "max_mw": low}

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+from ..text import decode
+from .binary import is_mat, read_matrices
 from .syntax import COLUMNS, Row, parse_matrices
 
 Record = dict[str, float]
@@ -11,11 +13,16 @@ _MAY_BE_INFINITE = ("RATE_A", "RATE_C", "thermal_rating", "least", "most", "PMAX
 
 
 class Matrices:
-    def __init__(self, text: str, source: str) -> None:
-        self.source, self.faults, self.rows = source, list[str](), parse_matrices(text, source)
+    def __init__(self, content: bytes, source: str) -> None:
+        self.source = source
+        self.faults: list[str] = []
+        if is_mat(content):
+            self.rows = read_matrices(content, source)
+        else:
+            self.rows = parse_matrices(decode(content, source), source)
 
     def refuse(self, row: Row, cause: str) -> None:
-        self.faults.append(f"{self.source}, line {row.line}: {cause}")
+        self.faults.append(f"{self.source}, {row.place}: {cause}")
 
     def flat(self, name: str) -> list[float]:
         return [value for row in self.rows.get(name, ()) for value in row.values]

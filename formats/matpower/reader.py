@@ -23,8 +23,9 @@ def _add(fields: dict[str, Any], entries: Iterable[Entry]) -> None:
 
 
 class MatpowerFile:
-    def __init__(self, text: str, source: str) -> None:
-        self.source, self._file = source, Matrices(text, source)
+    def __init__(self, content: bytes, source: str) -> None:
+        self.source = source
+        self._file = Matrices(content, source)
         self._base = self._file.records("baseMVA")
         buses = [record for _, record in self._file.records("bus")]
         self._isolated = {bus["BUS_I"] for bus in buses if bus["BUS_TYPE"] == _ISOLATED}

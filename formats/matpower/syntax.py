@@ -58,11 +58,16 @@ COLUMNS = {
         "status": 16,
     },
 }
-_HARMLESS = re.compile(r"[\s;,]+|function[^\n]*|(?:end|endfunction|return|define_constants)\b")
+# These only save, show or solve the case, and so leave it as it is.
+_LOOKING = "save|savecase|disp|display|fprintf|printpf|case_info|mpoption|clc|run(?:dc|u|du)?o?pf"
+_HARMLESS = re.compile(
+    r"[\s;,]+|function[^\n]*|(?:end|endfunction|return|define_constants)\b"
+    rf"|(?:(?!mpc\b)\w+\s*=\s*)?(?:{_LOOKING})\b[^;\n=]*(?=[;\n]|\Z)"
+)
 
 
 class Row(NamedTuple):
-    line: int
+    place: str  # as in "line 12"
     values: list[float]
 
 
@@ -84,9 +89,9 @@ def parse_matrices(text: str, source: str) -> dict[str, list[Row]]:
         if found is None:
             statement = code[position : position + 80].split("\n")[0]
             raise InputError(
-                f"{source}, line {line}: {shown(statement)} is "
-                "not a plain assignment of numbers, and "
-                "ucgap does not run MATLAB code; write the case out with MATPOWER's savecase"
+                f"{source}, line {line}: {shown(statement)} is not a plain assignment of numbers, "
+                "and ucgap does not run MATLAB code. If it leaves the case as it is, delete it; "
+                "if not, write the case out with MATPOWER's savecase"
             )
         if found.re is _EDIT:
             _edit(matrices, found, line, source)
@@ -133,7 +138,7 @@ def _rows(body: str, line: int, source: str) -> list[Row]:
     for text in body.split("\n"):
         for part in text.split(";"):
             if words := part.replace(",", " ").split():
-                rows.append(Row(line, [_number(word, line, source) for word in words]))
+                rows.append(Row(f"line {line}", [_number(word, line, source) for word in words]))
         line += 1 + text.count("\v")
     return rows
 

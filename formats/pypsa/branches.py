@@ -20,54 +20,74 @@ def _ends(branch: Component) -> dict[str, Any]:
     return {"name": branch.name, "from_bus": branch.text("bus0"), "to_bus": branch.text("bus1")}
 
 
-def ohms_per_km(network: Network) -> dict[str, float]:
-    """By line type. PyPSA saves only those that are not its standard ones."""
+def ohms_per_km(network: Network) -> dict[str, dict[str, float]]:
+    """By line type, and then by x or r. PyPSA saves only the types that are not standard."""
     types = {}
     if (package := importlib.util.find_spec("pypsa")) and package.origin:
         for path in Path(package.origin).parent.glob("**/standard_types/line_types.csv"):
-            types = {
-                row["name"]: float(row["x_per_length"])
-                for row in csv.DictReader(path.read_text("utf-8").splitlines())
-            }
-    return types | {own.name: own.number("x_per_length", 0) for own in network.of("line_types")}
+            for row in csv.DictReader(path.read_text("utf-8").splitlines()):
+                types[row["name"]] = {key: float(row[f"{key}_per_length"]) for key in "xr"}
+    for own in network.of("line_types"):
+        types[own.name] = {key: own.number(f"{key}_per_length", 0) for key in "xr"}
+    return types
+
+
+def dividing_by(network: Network, buses: Mapping[str, Component]) -> dict[str, str]:
+    """By bus: x or r, by which flows divide. The first bus of a sub-network decides for all."""
+    graph: dict[str, list[str]] = {bus: [] for bus in buses}
+    for branch in (*network.of("lines"), *network.of("transformers")):
+        ends = [branch.text("bus0"), branch.text("bus1")]
+        for end in ends:
+            graph.setdefault(end, []).extend(ends)
+    keys: dict[str, str] = {}
+    for first in buses:
+        key = "x" if buses[first].text("carrier", "AC") == "AC" else "r"
+        reached = [first]
+        while reached:
+            if (bus := reached.pop()) not in keys:
+                keys[bus] = key
+                reached += graph[bus]
+    return keys
 
 
 def _passive(
-    branch: Component, reactance: float, shift: float, is_ac: bool = True
+    branch: Component, per_unit: Mapping[str, float], key: str, shift: float, has_angle: bool
 ) -> dict[str, Any]:
+    """`per_unit` has its x and r. An angle limit goes by x, even where flows divide by r."""
     limit = branch.number("s_nom", 0) * branch.array("s_max_pu", 1)
-    if math.isfinite(angle := branch.number("v_ang_max", math.inf)) and reactance and is_ac:
+    angle = branch.number("v_ang_max", math.inf)
+    if math.isfinite(angle) and per_unit["x"] and has_angle:
         branch.refuse_if(shift, "v_ang_max", "an angle limit with a phase shift is not modelled")
-        limit = np.minimum(limit, math.radians(angle) * BASE_MVA / abs(reactance))
+        limit = np.minimum(limit, math.radians(angle) * BASE_MVA / abs(per_unit["x"]))
     return _ends(branch) | {
-        "reactance_pu": reactance,
+        "reactance_pu": per_unit[key],
         "shift_deg": shift,
         "limit_mw": collapsed(limit) if np.isfinite(limit).all() else None,
     }
 
 
 def line(
-    branch: Component, buses: Mapping[str, Component], types: Mapping[str, float]
+    branch: Component,
+    buses: Mapping[str, Component],
+    types: Mapping[str, Mapping[str, float]],
+    keys: Mapping[str, str],
 ) -> dict[str, Any]:
-    """Its reactance is in ohms, at the voltage of bus0. Off an AC bus, r stands for it."""
+    """Its x and r are in ohms, at the voltage of bus0. With no carrier, it has that bus's."""
     bus = buses.get(branch.text("bus0"), branch)
-    is_ac = bus.text("carrier", "AC") == "AC"
-    ohms = branch.number("x" if is_ac else "r", 0)
-    if (kind := branch.text("type")) and is_ac:
-        branch.refuse_if(
-            kind not in types,
-            "type",
-            "a standard type needs PyPSA installed; or give x and no type",
-        )
-        ohms = (
-            types.get(kind, 1)
-            * branch.number("length", 0)
-            / (branch.number("num_parallel", 1) or math.nan)
-        )
-    return _passive(branch, ohms * BASE_MVA / (bus.number("v_nom", 1) or math.nan) ** 2, 0, is_ac)
+    ohms = {key: branch.number(key, 0) for key in "xr"}
+    if kind := branch.text("type"):
+        cause = "a standard type needs PyPSA installed; or give x and no type"
+        branch.refuse_if(kind not in types, "type", cause)
+        length = branch.number("length", 0)
+        circuits = branch.number("num_parallel", 1) or math.nan
+        ohms = {key: types.get(kind, {}).get(key, 1) * length / circuits for key in "xr"}
+    volts = bus.number("v_nom", 1) or math.nan
+    per_unit = {key: own * BASE_MVA / volts**2 for key, own in ohms.items()}
+    has_angle = branch.text("carrier", bus.text("carrier", "AC")) == "AC"
+    return _passive(branch, per_unit, keys.get(bus.name, "x"), 0, has_angle)
 
 
-def transformer(branch: Component) -> dict[str, Any]:
+def transformer(branch: Component, keys: Mapping[str, str]) -> dict[str, Any]:
     branch.refuse_if(
         branch.text("type"),
         "type",
@@ -75,13 +95,11 @@ def transformer(branch: Component) -> dict[str, Any]:
     )
     is_chosen = branch.number("phase_shift_min", 0) < branch.number("phase_shift_max", 0)
     branch.refuse_if(is_chosen, "phase_shift_max", "a phase shift that is chosen is not modelled")
-    reactance = (
-        branch.number("x", 0)
-        * branch.number("tap_ratio", 1)
-        * BASE_MVA
-        / (branch.number("s_nom", 0) or math.nan)
-    )
-    return _passive(branch, reactance, branch.number("phase_shift", 0))
+    tap = branch.number("tap_ratio", 1)
+    size = branch.number("s_nom", 0) or math.nan
+    per_unit = {key: branch.number(key, 0) * tap * BASE_MVA / size for key in "xr"}
+    key = keys.get(branch.text("bus0"), "x")
+    return _passive(branch, per_unit, key, branch.number("phase_shift", 0), has_angle=True)
 
 
 def link(branch: Component) -> dict[str, Any]:
@@ -96,7 +114,6 @@ def link(branch: Component) -> dict[str, Any]:
     branch.refuse_if(
         branch.flag("committable"), "committable", "a link that commits is not modelled"
     )
-    branch.refuse_unless(math.nan, "ramp_limit_up", "ramp_limit_down")
     branch.refuse_unless(0, "marginal_cost_quadratic", "delay")
     low, high = limits_of(branch)
     branch.refuse_if(
@@ -104,7 +121,7 @@ def link(branch: Component) -> dict[str, Any]:
         "p_min_pu",
         "below 0, with an efficiency other than 1, is not modelled; give a link for each way",
     )
-    branch.refuse_if(branch.array("efficiency", 1).min() <= 0, "efficiency", "must be above 0")
+    branch.refuse_if(branch.array("efficiency", 1).min() < 0, "efficiency", "must not be negative")
     limits = {"min_mw": collapsed(low), "max_mw": collapsed(high)}
     return (
         _ends(branch)

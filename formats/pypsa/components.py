@@ -20,10 +20,14 @@ _PLANNING = "expansion planning is not modelled; fix the capacity, and set this 
 
 class Network:
     def __init__(self, tables: Tables, source: str) -> None:
-        self.tables, self.source, self.faults = tables, source, list[str]()
-        self.periods, self.remarks = len(tables.snapshots), Remarks(source)
+        self.tables = tables
+        self.source = source
+        self.faults: list[str] = []
+        self.periods = len(tables.snapshots)
+        self.remarks = Remarks(source)
         self.ledger = Ledger(source, PYPSA)
         self.ledger.given(TABLES, tables.others)
+        self._enter_series_of_nobody()
         for name in tables.others:
             if any(word in name for word in ("piecewise", "_pw", "scenario", "investment")):
                 self.faults.append(
@@ -44,6 +48,17 @@ class Network:
                 f"hours; resample the network"
             )
         self.raise_faults()
+
+    def _enter_series_of_nobody(self) -> None:
+        """A component enters its own series. One that names no component would pass unseen."""
+        for (table, key), series in self.tables.series.items():
+            static = self.tables.static.get(table)
+            names = set() if static is None else set(map(str, static.index))
+            strangers = [str(column) for column in series.columns if str(column) not in names]
+            if "-" in key:  # no attribute has one
+                self.ledger.given(TABLES, [f"{table}-{key}"])
+            elif strangers and not self.ledger.has_no_effect(table, key):
+                self.ledger.given(TABLES, (f"{table}-{key}, column {name}" for name in strangers))
 
     def raise_faults(self) -> None:
         if self.faults:
@@ -66,7 +81,10 @@ class Network:
 
 class Component:
     def __init__(self, network: Network, table: str, name: str, row: dict[Any, Any]) -> None:
-        self.network, self.table, self.name, self.row = network, table, name, row
+        self.network = network
+        self.table = table
+        self.name = name
+        self.row = row
 
     def enter(self) -> None:
         """Put what it gives in the ledger. Only a generator's cost may come in segments."""

@@ -58,6 +58,7 @@ def _segments(generator: Component) -> dict[str, Any] | None:
 
 def needs_unit(generator: Component, rates: Mapping[str, Any]) -> bool:
     has_ramp = any(not np.isnan(generator.array(key, math.nan)).all() for key in _RAMPS[:2])
+    has_ramp = has_ramp and limits_of(generator)[0].min() >= 0  # a unit cannot consume
     is_bent = generator.array("marginal_cost_quadratic", 0).any()
     return bool(
         generator.flag("committable") or has_ramp or is_bent or rates or _segments(generator)
@@ -111,7 +112,7 @@ def unit(generator: Component, rates: Mapping[str, Any]) -> dict[str, Any]:
     generator.refuse_if(
         low.min() < 0,
         "p_min_pu",
-        "below 0, with a commitment, a ramp or emissions, is not modelled",
+        "below 0, with a commitment, a quadratic cost or emissions, is not modelled",
     )
     row = {
         "name": generator.name,

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...models.case.case import Case
-from ...models.case.topology import Topology
+from ...models.common.topology import Topology
 from . import branches, generators, storage
 from .components import Component, Network
+from .ramps import ramp_constraints
 from .sources import Tables
 
 _SIDES = {"<=": ("max",), ">=": ("min",), "==": ("min", "max")}
@@ -46,6 +47,7 @@ def read_pypsa(tables: Tables, source: str, name: str) -> Case:
         branches.ohms_per_km(network) if any(c.text("type") for c in network.of("lines")) else {}
     )
 
+    keys = branches.dividing_by(network, buses)
     is_endless = any(math.isinf(store.number("e_nom", 0)) for store in network.of("stores"))
     most_energy = storage.most_energy_of(network) if is_endless else 0.0
 
@@ -57,13 +59,17 @@ def read_pypsa(tables: Tables, source: str, name: str) -> Case:
         "period_minutes": 60 * network.hours,
         "base_mva": branches.BASE_MVA,
         "buses": _demand(network, list(buses)),
-        "lines": rows("lines", lambda c: branches.line(c, buses, types))
-        + rows("transformers", branches.transformer),
+        "lines": rows("lines", lambda c: branches.line(c, buses, types, keys))
+        + rows("transformers", lambda c: branches.transformer(c, keys)),
         "links": rows("links", branches.link),
         "storage": rows("storage_units", storage.storage_unit)
         + rows("stores", lambda store: storage.energy_store(store, most_energy)),
     }
     _add_generators(network, fields)
+    for link in network.of("links"):
+        fields["constraints"] += ramp_constraints(link, "flow", names["links", link.name])
+    for store in (*network.of("storage_units"), *network.of("stores")):
+        fields["constraints"] += storage.given_schedules(store, names[store.table, store.name])
     _free_radial_lines(fields["lines"], list(buses))
     network.raise_faults()
     case = Case.from_dict(fields, source)
@@ -117,6 +123,7 @@ def _add_generators(network: Network, fields: dict[str, Any]) -> None:
             fields["units"].append(generators.unit(plant, rates))
         else:
             fields["renewables"].append(generators.renewable(plant))
+            fields["constraints"] += ramp_constraints(plant, "output", plant.name)
         sides = {side: plant.number(f"e_sum_{side}", math.nan) for side in ("min", "max")}
         if sides := {side: mwh for side, mwh in sides.items() if math.isfinite(mwh)}:
             fields["constraints"].append(_total(f"energy of {plant.name}", [plant]) | sides)

@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...models.common import size_limits
 from ...models.common.errors import InputError
 from ..tables.sheet import Sheet
-from ..text import check_unpacked_size, decode, read_bytes
+from ..text import check_unpacked_size, decode, files_in, read_bytes, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +36,25 @@ class Tables(NamedTuple):
 
 
 def is_pypsa_folder(folder: Path) -> bool:
-    has = [(folder / f"{name}.csv").is_file() for name in ("network", "snapshots", "buses")]
-    return has[2] and (has[0] or has[1])
+    def headings(name: str) -> list[str]:
+        path = folder / f"{name}.csv"
+        return re.findall(r"\w+", decode(read_bytes(path), str(path)).partition("\n")[0])
+
+    return _is_pypsa({path.stem for path in files_in(folder, "*.csv")}, headings)
 
 
 def is_pypsa_workbook(sheets: list[Sheet]) -> bool:
-    names = {sheet.name for sheet in sheets}
-    return "buses" in names and "snapshots" in names
+    first_rows = {sheet.name: sheet.rows[0] if sheet.rows else [] for sheet in sheets}
+    return _is_pypsa(set(first_rows) - {"network"}, first_rows.__getitem__)
+
+
+def _is_pypsa(tables: set[str], headings: Callable[[str], list[Any]]) -> bool:
+    """One that was made by hand has neither network nor snapshots, but its loads have a p_set."""
+    if "buses" not in tables:
+        return False
+    if tables & {"network", "snapshots", "loads-p_set"}:
+        return True
+    return "loads" in tables and "p_set" in headings("loads")
 
 
 def is_netcdf(content: bytes) -> bool:
@@ -54,7 +66,7 @@ def is_network(source: Any) -> bool:
 
 
 def from_folder(folder: Path) -> Tables:
-    paths = sorted(folder.glob("*.csv"))
+    paths = files_in(folder, "*.csv")
     return _from_texts(
         (path.stem, str(path), decode(read_bytes(path), str(path))) for path in paths
     )
@@ -76,8 +88,10 @@ def _from_texts(files: Iterable[tuple[str, str, str]]) -> Tables:
     import pandas as pd
 
     tables = Tables({}, {}, pd.DataFrame(index=[0]), [], {})
+    places = {}
     for name, place, text in files:
         component, _, attribute = name.partition("-")
+        places[name] = place
         try:
             if name == "snapshots":
                 tables = tables._replace(snapshots=_table(text, is_static=False))
@@ -95,6 +109,13 @@ def _from_texts(files: Iterable[tuple[str, str, str]]) -> Tables:
             raise InputError(
                 f"{place}: not a table as PyPSA writes it: {str(error).strip()}"
             ) from None
+    if tables.series and "snapshots" not in places:
+        key, first = max(tables.series.items(), key=lambda item: len(item[1]))
+        tables = tables._replace(snapshots=pd.DataFrame(index=first.index))
+        warn(
+            f"{places['-'.join(key)]}: there is no table of snapshots, so this one's rows are "
+            "taken for them, each of one hour"
+        )
     order = tables.snapshots.index.astype(str)
     for key, table in tables.series.items():
         # Rows that carry the snapshots' own labels may stand in any order.

@@ -1,6 +1,7 @@
 """PyPSA's StorageUnit and Store. Both may charge and discharge at once."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,18 @@ from ..foreign_curves import collapsed
 from .components import Component, Network
 from .generators import limits_of
 
+_SET_POWERS = {
+    "p_set": {"discharge": 1.0, "charge": -1.0},
+    "p_dispatch_set": {"discharge": 1.0},
+    "p_store_set": {"charge": 1.0},
+}
+
 
 def _common(
     store: Component, least: ByPeriod, most: ByPeriod, keys: tuple[str, str, str]
 ) -> dict[str, Any]:
     """`keys` name the start, whether it is cyclic, and the levels that are set."""
-    store.refuse_unless(0, "marginal_cost_quadratic", "marginal_cost_storage")
-    store.refuse_unless(math.nan, "p_set", "p_dispatch_set", "p_store_set")
+    store.refuse_unless(0, "marginal_cost_quadratic")
     store.refuse_unless(1, "sign")
     loss, fixed, is_cyclic = (
         store.array("standing_loss", 0),
@@ -33,10 +39,22 @@ def _common(
         "min_energy_mwh": collapsed(np.fmax(least, fixed)),
         "energy_mwh": collapsed(np.fmin(most, fixed)),
         "loss_per_h": collapsed(loss),
+        "holding_cost_per_mwh_h": store.series("marginal_cost_storage", 0),
         "initial_mwh": initial,
         "cyclic": is_cyclic,
         "simultaneous": True,
     }
+
+
+def given_schedules(store: Component, name: str) -> Iterator[dict[str, Any]]:
+    """A constraint for each power that is set. In a snapshot where it is not, that reads 0 = 0."""
+    for key, signs in _SET_POWERS.items():
+        mw = store.array(key, math.nan)
+        is_set = ~np.isnan(mw)
+        if is_set.any():
+            terms = {term: {name: collapsed(sign * is_set)} for term, sign in signs.items()}
+            sides = dict.fromkeys(("min", "max"), collapsed(np.nan_to_num(mw)))
+            yield {"name": f"{key} of {name}"} | terms | sides
 
 
 def storage_unit(store: Component) -> dict[str, Any]:

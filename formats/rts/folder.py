@@ -15,7 +15,7 @@ from ...models.common.errors import InputError, shown
 from ..foreign import REQUIRED, Remarks
 from ..ledger import TABLES, Ledger
 from ..no_effect import RTS
-from ..text import decode, read_bytes
+from ..text import decode, files_in, read_bytes
 
 _POINTERS, _OPTIONAL = (
     "timeseries_pointers",
@@ -71,7 +71,7 @@ class Folder:
         self.path, self.faults, self.remarks = path, list[str](), Remarks(str(path))
         self.ledger, self._frames = Ledger(str(path), RTS), dict[str, Any]()
         self._hours = cache(self._read_hours)  # dozens of series share a file
-        self.ledger.given(TABLES, (file.name for file in sorted(path.glob("*.csv"))))
+        self.ledger.given(TABLES, (file.name for file in files_in(path, "*.csv")))
         self._pointers: dict[tuple[str, str, str], str] = {}
         for row in self.records(_POINTERS):
             *key, file = (
@@ -166,6 +166,9 @@ class Folder:
         except (KeyError, TypeError, ValueError):
             cause = "expected a date in Year, Month, Day and Period, or in DateTime"
             raise InputError(f"{_found(self.path, file)}: {cause}") from None
+
+    def has_series(self, category: str, name: str, what: str) -> bool:
+        return (category, name, what) in self._pointers
 
     def series(
         self, category: str, name: str, what: str, default: float, column: str = ""

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...models.case.case import Case
 from ...models.common.errors import InputError, shown
 from ..foreign_curves import collapsed
@@ -56,6 +58,7 @@ def read_rts(path: Path, start: str | datetime.date | None, days: int | None) ->
         "reserves": [
             _product(folder, row, kinds["thermal"], others, area)
             for row in folder.records("reserves")
+            if _is_for_the_day_ahead(folder, row)
         ],
     }
     has_start = _add_initial_status(folder, fields["units"])
@@ -113,6 +116,11 @@ def _add_initial_status(folder: Folder, units: list[Row]) -> bool:
         unit["initial_h"] = rows[0].number(unit["name"])
         if unit["initial_h"] > 0 and len(rows) > 1:
             unit["initial_mw"] = rows[1].number(unit["name"])
+        elif unit["initial_h"] > 0:
+            unit["initial_mw"] = float(np.ravel(unit["p_min_mw"])[0])
+            folder.remarks.add(
+                unit["name"], "initial_status.csv gives no MW, so it starts at its minimum output"
+            )
     if not folder.is_first_day:
         folder.remarks.add("initial_status.csv", f"it is taken for the state before {folder.first}")
     return True
@@ -191,6 +199,24 @@ def _store(folder: Folder, plant: Record) -> Row:
         "inflow_mw": collapsed(inflow),
         "discharge_cost_per_mwh": plant.number("VOM", 0),
     }
+
+
+def _is_for_the_day_ahead(folder: Folder, product: Record) -> bool:
+    """As in Egret, a constant requirement holds only in the simulations that list its product."""
+    name = product.text("Reserve Product")
+    lists = [
+        row.text("DAY_AHEAD", "")
+        for row in folder.records("simulation_objects")
+        if row.text("Simulation_Parameters") == "Reserve_Products"
+    ]
+    listed = {item.strip() for own in lists for item in own.strip("()").split(",")}
+    is_listed = bool({name, name.partition("_R")[0]} & listed)
+    if is_listed or not lists or folder.has_series("Reserve", name, "Requirement"):
+        return True
+    for column in product.cells:
+        folder.ledger.use("reserves.csv", column)
+    folder.remarks.add(name, "Reserve_Products does not list it for DAY_AHEAD, so it is left out")
+    return False
 
 
 def _product(

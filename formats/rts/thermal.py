@@ -74,7 +74,7 @@ def _pounds_per_mmbtu(folder: Folder, unit: Record) -> dict[str, float]:
         except ValueError:
             unknown.append(quantity)
     if unknown:
-        remark = f"gen.csv gives no figure for {', '.join(unknown)}, so their totals leave it out"
+        remark = f"gen.csv gives no figure for its {', '.join(unknown)}, so none of that is counted"
         folder.remarks.add(unit.text("GEN UID"), remark)
     return {quantity: own for quantity, own in pounds.items() if own > 0}
 

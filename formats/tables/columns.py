@@ -2,133 +2,83 @@
 
 import contextlib
 import re
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...models.case.fields import FALSE_WORDS, TRUE_WORDS
-from ...models.common.errors import InputError, shown, suggestion
 from . import cells
-from .headings import measures, symbols
-from .headings.schema import kinds, squeezed, table_of, tables_by_period
-from .headings.spellings import REMARK, Meaning, field_of, fields_of, hint, is_remark, meaning_of
+from .headings import symbols
+from .headings.dimensions import conversion, own_unit, units_of
+from .headings.hints import hint, reason_to_ignore, unit_fault
+from .headings.measures import measure_of
+from .headings.overrides import Overrides, UnfitUnit, overrule
+from .headings.parts import joined_on, set_apart, stated_unit
+from .headings.schema import kinds, squeezed, tables_by_period
+from .headings.spellings import REMARK, Meaning, field_of, in_unit, is_remark, meaning_of
 from .layouts import Layout
 from .sheet import is_blank
 
+_WEATHER = re.compile(r"wind|solar|\bpv\b|photovolt|intermittent")
+_MOST_ALIKE_UNITS = 100  # larger numbers under "Units" are their names
 
-def overrule(heading: object, field: str = "FIELD") -> str:
-    return f"--column {shown(f'{str(heading).strip()}={field}')} (in Python, columns=)"
 
+class Said(NamedTuple):
+    """A fault or a guess about one column."""
 
-class Overrides:
-    """The user's own word on what a heading means. `units:a` is for one table alone."""
-
-    def __init__(self, given: Mapping[str, str] | None) -> None:
-        self._given = {str(key).strip(): str(field).strip() for key, field in (given or {}).items()}
-        self._unused = set(self._given)
-
-    def meaning(self, table: str, heading: object) -> Meaning | None:
-        for key, field in self._given.items():
-            prefix, _, rest = key.partition(":")
-            wanted = rest if rest and table_of(prefix) == table else key
-            if str(heading).strip().casefold() == wanted.strip().casefold():
-                self._unused.discard(key)
-                return self._read(table, heading, field)
-        return None
-
-    def _read(self, table: str, heading: object, field: str) -> Meaning:
-        if field.lower() in (REMARK, ""):
-            return Meaning(REMARK)
-        if (meaning := meaning_of(table, field)) is None:
-            if table in tables_by_period():
-                return Meaning(f"@{field}")
-            choices = suggestion(field, [*fields_of(table), REMARK])
-            raise InputError(f"option columns: the table {table} has no field '{field}'{choices}")
-        known, headed = measures.units_of(meaning.field), measures.split(str(heading))[1]
-        # A field's plain name ends in its own unit, which must not overrule the heading's.
-        is_plain = field == meaning.field and headed in known
-        unit = headed if is_plain else meaning.unit or headed
-        return Meaning(meaning.field, known.get(unit, 1.0), unit)
-
-    def refuse_unused(self, source: str) -> None:
-        if self._unused:
-            raise InputError(
-                *(
-                    f"option columns: {source} has no column {shown(key)}"
-                    for key in sorted(self._unused)
-                )
-            )
+    column: int
+    sentence: str
+    cure: str | None = None  # what --column would have to say to get past the fault
 
 
 class Columns:
-    """`meanings` by position. `faults` and `guesses` are pairs of a heading and a sentence."""
+    """`meanings` and `headings` are by the column's position."""
 
     def __init__(
         self, kind: str, layout: Layout, names: frozenset[str], overrides: Overrides, delimiter: str
     ) -> None:
         assert layout.header is not None
-        self._kind, self._body, self._delimiter = kind, layout.body, delimiter
+        self._kind = kind
+        self._body = layout.body
+        self._delimiter = delimiter
         self.headings = {
             k: cell for k, cell in enumerate(layout.header.cells) if not is_blank(cell)
         }
-        self.faults: list[tuple[Any, str]] = []
-        self.guesses: list[tuple[Any, str]] = []
-        said = {k: overrides.meaning(kind, heading) for k, heading in self.headings.items()}
-        self.meanings = {k: meaning for k, meaning in said.items() if meaning}
-        self._said = set(self.meanings)
+        self.meanings: dict[int, Meaning] = {}
+        self.faults: list[Said] = []
+        self.guesses: list[Said] = []
+        self._take_the_users_word(overrides)
+        self._settled = set(self.meanings)  # of which nothing more need be said
         if kind in tables_by_period():
             self._read_names(names)
         else:
             self._read_fields()
-        for k in [k for k, m in self.meanings.items() if m.field == REMARK and k not in self._said]:
-            self.guesses.append((self.headings[k], "is no part of a case, and was ignored"))
+        for k, meaning in self.meanings.items():
+            if meaning.field == REMARK and k not in self._settled:
+                self.guesses.append(Said(k, "is no part of a case, and was ignored"))
         self._refuse_repeats()
+
+    def _take_the_users_word(self, overrides: Overrides) -> None:
+        for k, heading in self.headings.items():
+            try:
+                meaning = overrides.meaning(self._kind, heading)
+            except UnfitUnit as unfit:
+                cause = unit_fault(unfit.field, unfit.unit)
+                self.faults.append(Said(k, cause, f"{unfit.field} (UNIT)"))
+                meaning = Meaning(unfit.field)
+            if meaning is None:
+                continue
+            self.meanings[k] = meaning
+            unit = stated_unit(str(heading))
+            if unit and not (meaning.unit or measure_of(unit)) and units_of(meaning.field):
+                said = f"'{unit}' is no unit that ucgap knows, so the numbers are taken as bare"
+                stating = overrule(heading, f"{meaning.field} ({own_unit(meaning.field)})")
+                self.guesses.append(Said(k, f"{said}; to state their unit, use such as {stating}"))
 
     def _cells(self, column: int) -> list[Any]:
         return [line.cells[column] if column < len(line.cells) else None for line in self._body]
 
-    def _open(self) -> dict[int, Any]:
-        return {k: heading for k, heading in self.headings.items() if k not in self.meanings}
-
-    def _has(self, field: str) -> bool:
-        return any(meaning.field == field for meaning in self.meanings.values())
-
-    def _read_names(self, names: frozenset[str]) -> None:
-        """A name may look like the period's heading, so the plainest one wins."""
-        timing = {k: field for k, h in self._open().items() if (field := field_of(self._kind, h))}
-        plain = (k for k in timing if squeezed(self.headings[k]) == "period")
-        first = next(plain, next(iter(timing), None))
-        for k, heading in self._open().items():
-            is_name = str(heading).strip().casefold() in names
-            if k == first or (k in timing and not is_name):
-                self.meanings[k] = Meaning(timing[k])
-            elif is_remark(heading) and not is_name:
-                self.meanings[k] = Meaning(REMARK)
-            else:
-                try:
-                    self.meanings[k] = Meaning(f"@{cells.name(heading)}")
-                except ValueError as error:
-                    self.faults.append((heading, str(error)))
-
-    def _read_fields(self) -> None:
-        bare = {k: str(h) for k, h in self._open().items() if symbols.symbol_of(h)}
-        greek = {k for k in bare if field_of("units", bare[k])}
-        has_gamma = "gamma" in map(symbols.symbol_of, bare.values())
-        has_cost = any(
-            str(field_of("units", h)).startswith(("cost.", "heat.")) for h in self.headings.values()
-        )
-        # The paper's α and β are those of a start-up, unless they can only be the running cost's.
-        if not has_gamma and (has_cost or set(bare) - greek or self._has("cost.linear")):
-            bare = {k: heading for k, heading in bare.items() if k not in greek}
-        bare = bare if self._kind == "units" else {}
-        for k, heading in self._open().items():
-            if k not in bare and (meaning := meaning_of(self._kind, heading)):
-                self.meanings[k] = meaning
-        if bare:
-            self._settle_symbols(bare)
-        self._read_status()
-        for k, heading in self._open().items():
-            if k not in bare:
-                self._read_unknown(k, heading)
+    def _words(self, column: int) -> list[str]:
+        given = (cell for cell in self._cells(column) if not cells.says_nothing(cell))
+        return [str(cell).strip().lower() for cell in given]
 
     def _numbers(self, column: int) -> list[float] | None:
         given = self._cells(column)
@@ -137,61 +87,177 @@ class Columns:
             return [float(reader.number(cell) or 0) for cell in given]
         return None
 
+    def _counts_the_rows(self, column: int) -> bool:
+        numbers = self._numbers(column) or [-1]
+        return numbers[0] in (0, 1) and numbers == [numbers[0] + n for n in range(len(numbers))]
+
+    def _open(self) -> dict[int, Any]:
+        return {k: heading for k, heading in self.headings.items() if k not in self.meanings}
+
+    def _fields(self) -> set[str]:
+        return {meaning.field for meaning in self.meanings.values()}
+
+    def _by_heading(self, field: str) -> list[int]:
+        """The columns that have this field by their heading, and not by the user's word."""
+        return [k for k, m in self.meanings.items() if m.field == field and k not in self._settled]
+
+    def _read_names(self, names: frozenset[str]) -> None:
+        """A name may look like the period's heading, so the plainest one wins."""
+        timing = {k: own for k, h in self._open().items() if (own := meaning_of(self._kind, h))}
+        plain = (k for k in timing if squeezed(self.headings[k]) == "period")
+        first = next(plain, next(iter(timing), None))
+        for k, heading in self._open().items():
+            is_name = str(heading).strip().casefold() in names
+            if k == first or (k in timing and not is_name):
+                self.meanings[k] = timing[k]
+            elif is_remark(heading) and not is_name:
+                self.meanings[k] = Meaning(REMARK)
+            else:
+                try:
+                    self.meanings[k] = self._name_with_unit(cells.name(heading), is_name, names)
+                except ValueError as error:
+                    self.faults.append(Said(k, str(error)))
+
+    def _name_with_unit(self, heading: str, is_name: bool, names: frozenset[str]) -> Meaning:
+        _, field = tables_by_period()[self._kind]
+        for stem, unit in () if is_name else (set_apart(heading), *joined_on(heading)):
+            if unit and stem.casefold() in names:
+                if (way := conversion(field, unit)) is None:
+                    raise ValueError(unit_fault(field, unit))
+                return Meaning(f"@{stem}", unit, way)
+        return Meaning(f"@{heading}")
+
+    def _read_fields(self) -> None:
+        bare = self._symbols() if self._kind == "units" else {}
+        for k, heading in self._open().items():
+            if k not in bare and (meaning := meaning_of(self._kind, heading)):
+                self.meanings[k] = meaning
+        if bare:
+            self._settle_symbols(bare)
+        if self._kind == "units":
+            self._read_status()
+            self._read_count()
+            self._read_fuel_cost()
+        for k, heading in self._open().items():
+            if k not in bare:
+                self._read_unknown(k, heading)
+
+    def _symbols(self) -> dict[int, str]:
+        """The paper's α and β are those of a start-up, unless they must be the running cost's."""
+        bare = {k: str(h) for k, h in self._open().items() if symbols.symbol_of(h)}
+        greek = {k for k in bare if str(field_of("units", bare[k])).startswith("startup_cost")}
+        has_gamma = "gamma" in map(symbols.symbol_of, bare.values())
+        fields = {str(field_of("units", heading)) for heading in self.headings.values()}
+        has_cost = any(field.startswith(("cost.", "heat.")) for field in fields | self._fields())
+        if "startup_cost.beta" in fields and "startup_cost.tau_h" not in fields:
+            return bare  # a start-up's β goes with a τ
+        if not has_gamma and (has_cost or set(bare) - greek):
+            return {k: heading for k, heading in bare.items() if k not in greek}
+        return bare
+
     def _settle_symbols(self, bare: dict[int, str]) -> None:
         numbers = {k: read for k in bare if (read := self._numbers(k)) is not None}
-        p_max = next(
-            (
-                [mw * meaning.factor for mw in self._numbers(k) or ()] or None
-                for k, meaning in self.meanings.items()
-                if meaning.field == "p_max_mw"
-            ),
-            None,
-        )
+        p_max = None
+        for k, meaning in self.meanings.items():
+            if meaning.field == "p_max_mw" and (given := self._numbers(k)):
+                p_max = [size * meaning.conversion.factor for size in given]
         found, guess = symbols.settle(bare, numbers, p_max)
-        first = next(iter(bare.values()))
         self.meanings |= found
         if guess:
-            self.guesses.append((first, f"{guess}; to overrule that, use {overrule(first)}"))
-        if left := [heading for k, heading in bare.items() if k not in found]:
-            others = f" (and so with {', '.join(map(shown, left[1:]))})" if left[1:] else ""
-            self.faults.append((left[0], f"{symbols.ASK}{others}, by {overrule(left[0])}"))
+            first = next(iter(bare))
+            self.guesses.append(
+                Said(first, f"{guess}; to overrule that, use {overrule(bare[first])}")
+            )
+        self.faults += [Said(k, symbols.ASK, "FIELD") for k in bare if k not in found]
 
     def _read_status(self) -> None:
         """One signed number of hours for each unit is its state before period 1."""
-        for k, meaning in self.meanings.items():
-            is_status = (
-                meaning.field == "status" and k not in self._said and not self._has("initial_h")
-            )
+        for k in self._by_heading("status") if "initial_h" not in self._fields() else ():
             is_list = any(re.search(r"^0\d|,.*,| ", str(cell).strip()) for cell in self._cells(k))
-            if is_status and not is_list and set(self._numbers(k) or ()) - {0, 1}:
+            if not is_list and set(self._numbers(k) or ()) - {0, 1}:
                 self.meanings[k] = Meaning("initial_h")
-                self.guesses.append(
-                    (self.headings[k], "holds signed hours, so it is read as initial_h")
-                )
+                self.guesses.append(Said(k, "holds signed hours, so it is read as initial_h"))
+        for k in self._by_heading("initial_h"):
+            words = set(self._words(k))
+            is_flag = words <= TRUE_WORDS | FALSE_WORDS and not words <= {"1", "1.0"}
+            if is_flag and not self.meanings[k].unit:
+                self.meanings[k] = Meaning("initially_on")
+
+    def _read_count(self) -> None:
+        """Under "Units" or "Number" may stand the units' names, or how many there are of each."""
+        plurals = ("units", "generators", "number", "no", "n", "nr")
+        for k, heading in self.headings.items():
+            numbers = self._numbers(k)
+            if k in self._settled or squeezed(heading) not in plurals or not numbers:
+                continue
+            is_small = all(n.is_integer() and 0 <= n <= _MOST_ALIKE_UNITS for n in numbers)
+            repeats = len(set(numbers)) < len(numbers)
+            has_names = any(self._could_be_names(other) for other in self.headings if other != k)
+            if not is_small or "count" in self._fields() or not (repeats or has_names):
+                continue
+            if numbers == sorted(set(numbers)) and self._counts_the_rows(k):
+                cause = "only numbers the rows, it seems; if it counts identical units, use"
+                self.guesses.append(Said(k, f"{cause} {overrule(heading, 'count')}"))
+                if set(self._by_heading("name")) - {k}:
+                    self.meanings[k] = Meaning(REMARK)
+                    self._settled.add(k)
+            else:
+                self.meanings[k] = Meaning("count")
+                cause = "is read as the count of identical units in each row; if it names them, use"
+                self.guesses.append(Said(k, f"{cause} {overrule(heading, 'name')}"))
+
+    def _could_be_names(self, column: int) -> bool:
+        words = self._words(column)
+        is_text = all(re.match(r"[^\W\d]", word) for word in words)
+        field = self.meanings[column].field if column in self.meanings else None
+        return field == "name" or (field is None and is_text and len(set(words)) == len(self._body))
+
+    def _read_fuel_cost(self) -> None:
+        """Beside a heat rate or an efficiency, a fuel cost is the price of the fuel itself."""
+        burns = any(field.startswith(("heat.", "efficiency")) for field in self._fields())
+        for k in self._by_heading("cost.linear") if "fuel_price" not in self._fields() else ():
+            price = in_unit("fuel_price", self.meanings[k].unit)
+            if burns and price and "fuel" in squeezed(self.headings[k]):
+                self.meanings[k] = price
+                cause = "is read as the price of the fuel itself; if it is for each MWh made, use"
+                self.guesses.append(Said(k, f"{cause} {overrule(self.headings[k], 'cost.linear')}"))
 
     def _read_unknown(self, k: int, heading: Any) -> None:
-        given = [cell for cell in self._cells(k) if not cells.says_nothing(cell)]
-        words = [str(cell).strip().lower() for cell in given]
-        cause = hint(self._kind, heading)
+        words = self._words(k)
+        cause, cure = hint(self._kind, heading, self._fields())
         is_text = all(re.match(r"[^\W\d]", word) for word in words)
         is_text &= not set(words) <= TRUE_WORDS | FALSE_WORDS or not words
-        is_count = k == min(self.headings) and words == [str(n + 1) for n in range(len(self._body))]
-        is_count &= squeezed(heading) in ("", "no", "nr", "number", "i", "g", "n", "index")
+        is_index = k == min(self.headings) and self._counts_the_rows(k)
+        is_plain_index = squeezed(heading) in ("", "no", "nr", "number", "i", "g", "n", "index")
         if re.fullmatch(r"Unnamed: \d+", str(heading)) and (k == 0 or not words):
-            self.meanings[k], self._said = Meaning(REMARK), self._said | {k}
-        elif not (is_count or (is_text and "did you mean" not in cause)):
-            ways = f"say what it means by {overrule(heading)}, where FIELD may be {REMARK}"
-            self.faults.append((heading, f"{cause}{'' if cause.endswith('?') else '.'} Or {ways}"))
-        elif self._kind in kinds() and not self._has("name") and len(set(words)) == len(self._body):
+            self.meanings[k] = Meaning(REMARK)
+            self._settled.add(k)
+        elif reason := reason_to_ignore(heading):
+            self.meanings[k] = Meaning(REMARK)
+            self._settled.add(k)
+            self.guesses.append(Said(k, f"{reason}, so it has no effect and was ignored"))
+        elif not ((is_index and is_plain_index) or (is_text and cure is None)):
+            key = "name" if self._kind in kinds() else "period"
+            is_key = is_index and len(words) > 1 and key not in self._fields()
+            self.faults.append(Said(k, cause, cure or (key if is_key else "FIELD")))
+        elif self._kind in kinds() and "name" not in self._fields() and self._are_distinct(words):
             self.meanings[k] = Meaning("name")
         else:
             self.meanings[k] = Meaning(REMARK)
+        if self._kind == "units" and k in self.meanings and any(map(_WEATHER.search, words)):
+            said = (
+                "it names wind or sun, but a unit can give its maximum in every period. Move such "
+                "rows to a table renewables, or give their series beside the load"
+            )
+            self.guesses.append(Said(k, said))
+
+    def _are_distinct(self, words: list[str]) -> bool:
+        return len(set(words)) == len(self._body)
 
     def _refuse_repeats(self) -> None:
-        seen: dict[str, Any] = {}
+        seen: dict[str, str] = {}
         for k, meaning in sorted(self.meanings.items()):
             if meaning.field in seen and meaning.field != REMARK:
-                self.faults.append(
-                    (self.headings[k], f"the same field as column {seen[meaning.field]}")
-                )
+                cause = f"the same field as column {seen[meaning.field]}, namely {meaning.field}"
+                self.faults.append(Said(k, cause, REMARK if meaning.field == "name" else "FIELD"))
             seen.setdefault(meaning.field, str(self.headings[k]).strip())

@@ -42,13 +42,18 @@ def read_csv(path: Path, kind: str) -> Sheet:
         lines = io.StringIO(content, newline="")
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
+    def score(row: list[Any]) -> int:
+        """A file of no known name counts as the table `case`, but may hold units or a load."""
+        kinds = ("case", "units", "demand") if kind == "case" else (kind,)
+        return max(heading_score(own, row) for own in kinds)
+
     def fit(delimiter: str) -> tuple[int, ...]:
         head = list(islice(filter(any, rows(delimiter, text[:200_000])), 30))
-        scores = [heading_score(kind, row) for row in head]
+        scores = [score(row) for row in head]
         best = max(scores, default=0)
         body = head[scores.index(best) :] if head else []
         # Headings match without their punctuation, so "period,-" also fits as one column.
-        down_the_side = heading_score(kind, [row[0] for row in head if len(row) > 1])
+        down_the_side = score([row[0] for row in head if len(row) > 1])
         if kind == "schedule":
             widths = [len(row) for row in head]
             return (widths.count(widths[-1]) * (widths[-1] > 1), delimiter != ",") if head else (0,)

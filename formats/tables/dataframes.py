@@ -21,7 +21,7 @@ def case_from_frames(
     sheets = [_sheet(name, table) for name, table in tables.items() if table is not None]
     if settings:
         sheets.append(Sheet("case", "settings", [["field", "value"], *map(list, settings.items())]))
-    return read_case(sheets, "tables", "case", columns)
+    return read_case(sheets, "tables", "case", columns, is_a_path=False)
 
 
 def _sheet(name: str, table: Any) -> Sheet:

@@ -1,11 +1,14 @@
 """Tables as they are printed: across the page, in bands, in halves, under a title."""
 
 import re
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from . import cells
-from .headings import measures
+from .headings.dimensions import is_unit
+from .headings.measures import measure_of
+from .headings.parts import stated_unit
 from .headings.schema import columns_of, kinds, squeezed
 from .headings.spellings import field_of, heading_score
 from .sheet import Line, is_blank
@@ -13,11 +16,22 @@ from .sheet import Line, is_blank
 _MOST_TITLE_ROWS = 30
 
 
+class Origin(NamedTuple):
+    """Where a column stands that was joined on from another sheet."""
+
+    place: str
+    axis: str
+    labels: Mapping[str, str]  # of its lines, by those of the table that it has joined
+
+
 class Layout(NamedTuple):
     header: Line | None
     body: list[Line]
     axis: str  # what a heading heads in the sheet: a column, or a row
     skipped: list[Line]  # titles and footnotes that hold figures
+    titles: Sequence[str] = ()
+    origins: Mapping[int, Origin] = {}  # by column
+    assumed: str = ""
 
 
 def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
@@ -33,18 +47,40 @@ def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
     if (across := _across(kind, lines, max(scores), names)) is not None:
         return across
     if at < 0:
-        return Layout(None, lines, "column", [])
-    header, body = lines[at], lines[at + 1 :]
+        return _bare_load(lines) if kind == "demand" else Layout(None, lines, "column", [])
+    header = lines[at]
+    body = lines[at + 1 :]
     if body and _holds_units(body[0], header):
         pairs = zip_longest(header.cells, body[0].cells)
         joined = [_with_unit(heading, unit) for heading, unit in pairs]
-        header, body = header._replace(cells=joined), body[1:]
+        header = header._replace(cells=joined)
+        body = body[1:]
     body = [line for line in body if line.cells != lines[at].cells]
     skipped = [line for line in lines[:at] if _holds_figures(line)]
     while len(body) > 1 and _is_footnote(body[-1], header):
         skipped.append(body.pop())
     body = [line for line in body if not _is_comment(line, header)]
-    return Layout(*_stacked(header, body), "column", skipped)
+    return Layout(*_stacked(header, body), "column", skipped, _titles(lines[:at]))
+
+
+def _titles(lines: list[Line]) -> list[str]:
+    return [cell for line in lines for cell in line.cells if isinstance(cell, str)]
+
+
+def _bare_load(lines: list[Line]) -> Layout:
+    """Numbers with no heading: one column or one row, perhaps beside a count of the periods."""
+    series = [line._replace(cells=_filled(line)) for line in lines]
+    if len(series) == 1:
+        series = [Line(f"column {k}", [cell]) for k, cell in enumerate(series[0].cells, start=1)]
+    widths = {len(line.cells) for line in series}
+    firsts = [str(line.cells[0]).strip() for line in series]
+    is_counted = any(firsts == [str(k + first) for k in range(len(series))] for first in (0, 1))
+    is_numeric = all(cells.looks_numeric(cell) for line in series for cell in line.cells)
+    if not is_numeric or not (widths == {1} or (widths == {2} and is_counted)):
+        return Layout(None, lines, "column", [])
+    header = Line("no header", ["period", "load"][-widths.pop() :])
+    assumed = "it has no headings, so its numbers are read as the load in each period"
+    return Layout(header, series, "column", [], assumed=assumed)
 
 
 def _filled(line: Line) -> list[Any]:
@@ -65,7 +101,7 @@ def _with_unit(heading: Any, unit: Any) -> Any:
     if cells.says_nothing(unit):
         return heading
     both = f"{heading} ({str(unit).strip('()[] ')})"
-    is_repeated = measures.split(str(heading))[1] == measures.split(f"x ({unit})")[1]
+    is_repeated = measure_of(stated_unit(str(heading))) == measure_of(str(unit))
     return heading if is_repeated else both
 
 
@@ -74,7 +110,7 @@ def _holds_units(line: Line, header: Line) -> bool:
     if all(is_blank(cell) or heading in ("name", "bus") for heading, cell in pairs):
         return False  # a record of names alone, such as a renewable called "h" or "-"
     given = [cell for cell in line.cells if not cells.says_nothing(cell)]
-    return all(isinstance(cell, str) and measures.is_unit(cell) for cell in given)
+    return all(isinstance(cell, str) and is_unit(cell) for cell in given)
 
 
 def _is_footnote(line: Line, header: Line) -> bool:
@@ -146,4 +182,5 @@ def _across(kind: str, lines: list[Line], row_score: int, names: frozenset[str])
             label = f"column {column}" + (f" from {first}" if len(bands) > 1 else "")
             body += [Line(label, list(record))] if not all(map(is_blank, record)) else []
     skipped = [line for line in lines if line not in wide and field_of(kind, _filled(line)[0])]
-    return Layout(Line(f"column {side + 1}", list(headings)), body, "row", skipped)
+    titles = _titles([line for line in lines if line not in wide])
+    return Layout(Line(f"column {side + 1}", list(headings)), body, "row", skipped, titles)

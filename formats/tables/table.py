@@ -3,30 +3,25 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from ...models.common.errors import shown
 from ..text import warn
 from . import cells
-from .columns import Columns, Overrides
-from .headings import measures
-from .headings.schema import Shape, columns_of, kinds, shape_of
-from .headings.spellings import (
-    CALENDAR,
-    REMARK,
-    Meaning,
-    heading_score,
-    hint,
-    is_remark,
-    meaning_of,
-)
-from .layouts import Layout, laid_out
+from .columns import Columns
+from .headings.dimensions import Conversion, conversion, own_unit
+from .headings.hints import hint
+from .headings.overrides import Overrides
+from .headings.schema import Shape, columns_of, kinds, shape_of, tables_by_period
+from .headings.spellings import CALENDAR, REMARK, Meaning, heading_score, is_remark, meaning_of
+from .layouts import Layout, Origin, laid_out
 from .sheet import Line, Share, Sheet, Unreadable, filled_lines, is_blank
 
 # Where a share means something: of the unit's maximum, of the demand, or just a fraction.
 _TAKES_SHARE = re.compile(
-    r"p_min_mw|ramp_.*|reserve_mw|requirement_mw|.*efficiency|loss_per_h|load_share|weight|cost_factor"
+    r"p_min_mw|ramp_.*|reserve_mw|requirement_mw|.*efficiency|loss_per_h|load_share|weight|.*_factor"
 )
+_FLAGS = ("in_service", "initially_on")
 
 
 class Row(NamedTuple):
@@ -44,21 +39,26 @@ class Table:
         faults: list[str],
         overrides: Overrides,
         names: frozenset[str] = frozenset(),
+        layout: Layout | None = None,
     ) -> None:
-        """`names` are those that may head the columns of a table by period."""
-        self.kind, self.place, self._faults, self._axis = kind, sheet.place, faults, "column"
+        """`names` may head the columns of a table by period. A `layout` may join several sheets."""
+        self.kind = kind
+        self.place = sheet.place
+        self.titles = [sheet.name]  # what stands above the table, which may name its unit
         self.headings: dict[str, str] = {}
         self.meanings: dict[str, Meaning] = {}
+        self.all_headings: list[str] = []
+        self.ignored: list[str] = []
+        self.cures: dict[str, str] = {}  # by heading: what --column would have to say
+        self.needed: list[str] = []  # the required fields that no column has
         self.unread: set[str] = set()
         self.has_header = True
+        self.lacks_headings = False  # and is read by a guess
+        self._faults = faults
+        self._axis = "column"
         self._cell_places: dict[str, str] = {}
-        lines, raw = filled_lines(sheet.rows), []
-        scores = [heading_score(kind, line.cells) for line in lines[:30]] if kind == "case" else []
-        if scores and (max(scores) < 2 or max(scores) == 100):
-            body = self._without_remarks(lines[scores.index(100) :]) if 100 in scores else lines
-            raw = [self._listed_fields(body)]
-        elif lines:
-            raw = self._by_field(laid_out(kind, lines, names), names, overrides, sheet.delimiter)
+        self._origins: dict[str, Origin] = {}
+        raw = self._raw_rows(sheet, overrides, names, layout)
         self._shapes = {field: self._shape(field) for field in self.meanings}
         typed = [(self._shapes[field], cell) for row in raw for field, cell in row.values.items()]
         self._numbers = cells.NumberReader(
@@ -71,8 +71,18 @@ class Table:
     def where(self, row: str, field: str | None = None) -> str:
         if field in self._cell_places:
             return self._cell_places[field]
+        if field in self._origins:
+            origin = self._origins[field]
+            own_row = f", {origin.labels[row]}" if row in origin.labels else ""
+            return f"{origin.place}{own_row}, {origin.axis} {self.headings[field]}"
         column = f", {self._axis} {self.headings.get(field, field)}" if field else ""
         return f"{self.place}, {row}{column}"
+
+    def column(self, field: str) -> str:
+        if field in self._cell_places:
+            return self._cell_places[field]
+        place = self._origins[field].place if field in self._origins else self.place
+        return f"{place}, column {self.headings[field]}"
 
     def fault(self, place: str, cause: str) -> None:
         self._faults.append(f"{place}: {cause}")
@@ -83,26 +93,70 @@ class Table:
         self.fault(place, cause)
         self.has_header = False
 
+    def refuse_column(self, field: str, cause: str, cure: str | None = None) -> None:
+        self.header_fault(self.column(field), cause)
+        if cure:
+            self.cures[self.headings[field]] = cure
+
+    def say(self, field: str, assumed: str) -> None:
+        warn(f"{self.column(field)}: {assumed}")
+
+    def numbers(self, field: str) -> list[float]:
+        """Those of a column, also where a cell holds a list."""
+        values = (row.values.get(field) for row in self.rows)
+        items = (item for own in values for item in (own if isinstance(own, list) else [own]))
+        return [item for item in items if _is_number(item)]
+
+    def is_bare(self, field: str) -> bool:
+        """Whether the table has this column, and neither its heading nor a cell states a unit."""
+        return field in self.meanings and not self.meanings[field].unit
+
+    def change(self, field: str, change: Callable[[float], float]) -> None:
+        for row in self.rows:
+            if field in row.values:
+                row.values[field] = _each_number(row.values[field], change)
+
+    def restate(self, field: str, unit: str) -> None:
+        """Take the column to be in another unit than the one that it was read in."""
+        way = conversion(self._target(field), unit)
+        assert way is not None
+        before = self.meanings[field].conversion.factor
+        self.meanings[field] = Meaning(field, unit, way)
+        self.change(field, lambda value: _converted(value / before, way))
+
+    def _raw_rows(
+        self, sheet: Sheet, overrides: Overrides, names: frozenset[str], layout: Layout | None
+    ) -> list[Row]:
+        lines = filled_lines(sheet.rows)
+        if not lines:
+            return []
+        if self.kind == "case":
+            scores = [heading_score("case", line.cells) for line in lines[:30]]
+            if 100 in scores:
+                return [self._listed_fields(self._without_remarks(lines[scores.index(100) :]))]
+            if max(scores) < 2:
+                return [self._listed_fields(lines)]
+        layout = layout or laid_out(self.kind, lines, names)
+        return self._by_field(layout, names, overrides, sheet.delimiter)
+
     def _by_field(
         self, layout: Layout, names: frozenset[str], overrides: Overrides, delimiter: str
     ) -> list[Row]:
         if layout.header is None:
             expected = ", ".join(columns_of(self.kind)[:4])
             self.header_fault(
-                self.place, f"there is no header row; expected headings such as {expected}"
+                self.place, f"there is no header row; add one, with headings such as {expected}"
             )
             return []
-        self._axis, columns = layout.axis, Columns(self.kind, layout, names, overrides, delimiter)
+        self._axis = layout.axis
+        self.titles += layout.titles
+        if layout.assumed:
+            self.lacks_headings = True
+            warn(f"{self.place}: {layout.assumed}")
         for line in layout.skipped:
             warn(f"{self.where(line.label)}: taken as a title or a footnote, and ignored")
-        for said, tell in ((columns.faults, self.header_fault), (columns.guesses, _warn_at)):
-            for heading, sentence in said:
-                tell(f"{self.where(layout.header.label)}, {self._axis} {shown(heading)}", sentence)
-        fields = {k: m.field for k, m in columns.meanings.items() if m.field != REMARK}
-        self.meanings = {field: columns.meanings[k] for k, field in fields.items()}
-        self.headings = {field: str(columns.headings[k]).strip() for k, field in fields.items()}
-        if 0 not in columns.headings and (key := self._unheaded_key(layout.body)):
-            fields[0], self.meanings[key], self.headings[key] = key, Meaning(key), "1"
+        columns = Columns(self.kind, layout, names, overrides, delimiter)
+        fields = self._take_in(columns, layout, layout.header.label)
         rows = []
         for position, line in enumerate(layout.body):
             filled = {k: cell for k, cell in enumerate(line.cells) if not is_blank(cell)}
@@ -113,6 +167,33 @@ class Table:
             values = {field: filled[k] for k, field in fields.items() if k in filled}
             rows += [Row(line.label, values)] if values else []
         return rows
+
+    def _take_in(self, columns: Columns, layout: Layout, header: str) -> dict[int, str]:
+        """Keep and say what was made of the columns. Returns their fields, by position."""
+        headings = {k: str(heading).strip() for k, heading in columns.headings.items()}
+
+        def place(k: int) -> str:
+            origin = layout.origins.get(k, Origin(self.place, self._axis, {header: header}))
+            return f"{origin.place}, {origin.labels[header]}, {origin.axis} {shown(headings[k])}"
+
+        for k, cause, cure in columns.faults:
+            self.header_fault(place(k), cause)
+            self.cures |= {headings[k]: cure} if cure else {}
+        for k, guess, _ in columns.guesses:
+            warn(f"{place(k)}: {guess}")
+        fields = {k: m.field for k, m in columns.meanings.items() if m.field != REMARK}
+        self.all_headings = list(headings.values())
+        self.ignored = [headings[k] for k in columns.meanings.keys() - fields.keys()]
+        for k, field in sorted(fields.items(), reverse=True):  # of two alike, the first is kept
+            self.meanings[field] = columns.meanings[k]
+            self.headings[field] = headings[k]
+            self._origins |= {field: layout.origins[k]} if k in layout.origins else {}
+        self.headings = {field: self.headings[field] for _, field in sorted(fields.items())}
+        if 0 not in headings and (key := self._unheaded_key(layout.body)):
+            fields[0] = key
+            self.meanings[key] = Meaning(key)
+            self.headings[key] = "1"
+        return fields
 
     def _unheaded_key(self, body: list[Line]) -> str | None:
         """A first column with no heading, as pandas writes its index, holds names or times."""
@@ -138,31 +219,34 @@ class Table:
         """The `case` table: a field and its value on each row."""
         values: dict[str, Any] = {}
         for position, line in enumerate(lines):
-            given, place = (
-                [cell for cell in line.cells if not is_blank(cell)],
-                self.where(line.label),
-            )
-            if (
-                len(given) == 2
-                and not meaning_of("case", given[0])
-                and meaning_of("case", given[1])
-            ):
+            given = [cell for cell in line.cells if not is_blank(cell)]
+            place = self.where(line.label)
+            is_value_first = len(given) == 2 and not meaning_of("case", given[0])
+            if is_value_first and meaning_of("case", given[1]):
                 given.reverse()
             if (meaning := meaning_of("case", given[0])) is None:
                 if len(given) > 1 or position:
-                    self.fault(place, f"{shown(given[0])}: {hint('case', given[0])}")
+                    self.fault(place, f"{shown(given[0])}: {hint('case', given[0]).cause}")
             elif len(given) > 2 or meaning.field in values:
                 self.fault(place, f"{meaning.field} has more than one value")
             elif meaning.field != REMARK and len(given) == 2:
                 field = meaning.field
-                values[field], self.meanings[field] = given[1], meaning
+                values[field] = given[1]
+                self.meanings[field] = meaning
+                self.headings[field] = str(given[0]).strip()
+                self.all_headings.append(self.headings[field])
                 self._cell_places[field] = f"{place} ({field})"
         return Row("row 1", values)
+
+    def _target(self, field: str) -> str:
+        """In a table by period, every column but those of time is of the table's one field."""
+        return tables_by_period()[self.kind][1] if field.startswith("@") else field
 
     def _shape(self, field: str) -> Shape | None:
         if field in ("period", *CALENDAR):
             return None
-        return "flag" if self.kind == "unit_status" else shape_of(self.kind, field)
+        is_flag = self.kind == "unit_status" or field in _FLAGS
+        return "flag" if is_flag else shape_of(self.kind, field)
 
     def _reader(self, field: str) -> Callable[[Any], Any]:
         numbers = self._numbers
@@ -186,47 +270,63 @@ class Table:
             except ValueError as error:
                 self.fault(self.where(row.label, field), str(error))
             while self._numbers.guesses:
-                _warn_at(self.where(row.label, field), self._numbers.guesses.pop())
+                warn(f"{self.where(row.label, field)}: {self._numbers.guesses.pop()}")
         return values
 
     def _read_cell(self, field: str, cell: Any) -> Any:
         if isinstance(cell, Unreadable):
             raise ValueError(cell.cause)
-        if self._shapes[field] not in ("number", "series"):
+        if self._shapes[field] not in ("number", "series", "list"):
             return self._reader(field)(cell)
-        factor = self.meanings[field].factor
-        if isinstance(cell, str) and (
-            own := re.fullmatch(r"(.*\d)\s*([a-zA-Z][a-zA-Z/]*)", cell.strip())
-        ):
-            units = measures.units_of(field)
-            cell, factor = (
-                (own[1], units[unit])
-                if (unit := measures.plain(own[2])) in units
-                else (cell, factor)
-            )
-        value = self._reader(field)(cell)
-        if isinstance(value, list | tuple):
-            return [self._scaled(field, item, factor) for item in value]
-        return self._scaled(field, value, factor)
+        way = self.meanings[field].conversion
+        with_unit = isinstance(cell, str) and re.fullmatch(r"(.*\d)\s*([a-zA-Z][a-zA-Z/]*)", cell)
+        own = conversion(self._target(field), with_unit[2]) if with_unit else None
+        # What depends on the period's length is converted later, for the whole column.
+        if with_unit and own and own.hours_exponent == way.hours_exponent and own.lacks != "a span":
+            cell = with_unit[1]
+            way = own
+            self._note_a_unit(field)
+        return _each_number(self._reader(field)(cell), partial(self._scaled, field, way))
 
-    def _scaled(self, field: str, value: Any, factor: float) -> Any:
-        if not isinstance(value, int | float) or isinstance(value, bool):
-            return value
-        if factor < 0:
-            value = Share(
-                value
-                * -factor
-                * (100 if isinstance(value, Share) and "%" in self.meanings[field].unit else 1)
-            )
-        if not isinstance(value, Share):
-            return value if factor == 1 else float(f"{value * factor:.15g}")
-        target = self.kind.partition("_")[2] if field.startswith("@") else field
-        if not _TAKES_SHARE.fullmatch(target) or (field.startswith("@") and target.endswith("_mw")):
+    def _note_a_unit(self, field: str) -> None:
+        """A cell states its unit, so no guess is to be made for the column."""
+        if self.is_bare(field):
+            unit = own_unit(self._target(field))
+            self.meanings[field] = self.meanings[field]._replace(unit=unit)
+
+    def _scaled(self, field: str, way: Conversion, value: float) -> float:
+        target = self._target(field)
+        is_percentage = isinstance(value, Share)
+        if is_percentage:
+            self._note_a_unit(field)
+            # "10%" under the heading "(%)" is a tenth, and not a thousandth.
+            is_in_percent = re.search(r"%|pct|percent", self.meanings[field].unit.lower())
+            factor = way.factor * (100 if is_in_percent else 1) if way.is_share else 1.0
+            way = way._replace(factor=factor, is_share=True)
+        is_per_mw = target.endswith("_cost") and not is_percentage
+        takes_share = _TAKES_SHARE.fullmatch(target) and not (
+            field.startswith("@") and target.endswith("_mw")
+        )
+        converted = _converted(value, way)
+        if way.is_share and not (takes_share or is_per_mw):
             raise ValueError(
-                f"{100 * value:g}% is a share, which {target} cannot be; give the amount"
+                f"{100 * converted:g}% is a share, which {target} cannot be; give the amount"
             )
-        return Share(f"{value:.15g}")
+        return converted
 
 
-def _warn_at(place: str, sentence: str) -> None:
-    warn(f"{place}: {sentence}")
+def _is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _each_number(value: Any, change: Callable[[float], float]) -> Any:
+    if isinstance(value, list | tuple):
+        return [_each_number(item, change) for item in value]
+    return change(value) if _is_number(value) else value
+
+
+def _converted(value: float, way: Conversion) -> float:
+    if way.factor == 1 and not way.is_share:
+        return value
+    text = f"{value * way.factor:.15g}"
+    return Share(text) if way.is_share else float(text)

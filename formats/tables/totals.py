@@ -6,11 +6,12 @@ import re
 from ..text import warn
 from .table import Row, Table
 
-_WORD = re.compile(
-    r"(?:(?:sub|grand)\W*)?(?:totals?|totale|sum|summe|suma|somme|gesamt|totaal|σ|∑|итого|合计|合計"
-    r"|average|mean|peak)\b.*|all|system|all units",
-    re.IGNORECASE,
-)
+_WORDS = "totals?|totale|sum|summe|suma|somme|gesamt|totaal|σ|∑|итого|合计|合計"
+_TOTAL = rf"(?:(?:sub|grand)\W*)?(?:{_WORDS})"
+_ONLY_A_TOTAL = re.compile(rf"{_TOTAL}(\W+(capacity|mw|units|all|system))*\W*|all units", re.I)
+# A unit or a bus could have such a name too.
+_PERHAPS_A_TOTAL = re.compile(rf"(?:{_TOTAL}|average|mean|peak)\b.*|all|system|all units", re.I)
+_SIZES = ("p_max_mw", "max_mw", "demand_mw", "load_share", "energy_mwh")
 
 
 def drop_totals(table: Table) -> None:
@@ -19,29 +20,41 @@ def drop_totals(table: Table) -> None:
     since = 0
     for row in table.rows:
         label = row.values.get(key)
-        is_worded = isinstance(label, str) and bool(_WORD.fullmatch(label.strip()))
+        text = label.strip() if isinstance(label, str) else ""
+        is_named_so = bool(_ONLY_A_TOTAL.fullmatch(text))
+        is_worded = bool(_PERHAPS_A_TOTAL.fullmatch(text))
         is_last = row is table.rows[-1]
-        is_sum = (is_worded or is_last) and (_sums(row, kept) or _sums(row, kept[since:]))
-        is_unlabelled = label is None and key in table.headings
-        if (is_worded and (is_sum or key == "period")) or (
-            is_sum and is_unlabelled and len(kept) > 1
-        ):
+        parts = [own for own in (kept, kept[since:]) if is_worded or is_last]
+        summed = [own for own in parts if _sums(row, own, _first_size(row))]
+        is_unlabelled = label is None and key in table.headings and len(kept) > 1
+        is_total = bool(summed) and (
+            is_named_so or is_unlabelled or (is_worded and _has_nothing_of_its_own(row, summed[0]))
+        )
+        if is_total or (is_worded and key == "period"):
             said = "is taken as a row of totals, and ignored"
             warn(f"{table.where(row.label)}: '{label or ''}' {said}")
             since = len(kept)
             continue
-        if (is_worded and is_last and table.kind == "units") or (is_sum and len(kept) > 2):
+        is_suspect = is_last and table.kind == "units" and re.match(_TOTAL, text, re.I)
+        if (is_worded and is_suspect) or (summed and len(kept) > 2):
             said = "is read like the other rows; if it only sums them up, delete it"
             warn(f"{table.where(row.label)}: '{label or ''}' {said}")
         kept.append(row)
     table.rows = kept
 
 
-def _sums(row: Row, others: list[Row]) -> bool:
-    """Whether the row's first size is the sum of the others'."""
-    sizes = ("p_max_mw", "max_mw", "demand_mw", "load_share", "energy_mwh")
-    field = next((field for field in sizes if field in row.values), None)
-    values = [each.values.get(field or "", 0) for each in (row, *others)]
+def _first_size(row: Row) -> str:
+    return next((field for field in _SIZES if field in row.values), "")
+
+
+def _has_nothing_of_its_own(row: Row, others: list[Row]) -> bool:
+    """Whether it adds up several rows, and each of its numbers is their sum."""
+    numbers = [f for f, value in row.values.items() if isinstance(value, int | float) and value]
+    return len(others) > 1 and all(_sums(row, others, field) for field in numbers)
+
+
+def _sums(row: Row, others: list[Row], field: str) -> bool:
+    values = [each.values.get(field, 0) for each in (row, *others)]
     if not others or not all(isinstance(value, int | float) for value in values):
         return False
     return values[0] != 0 and math.isclose(values[0], sum(values[1:]), rel_tol=2e-3)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...formats.json_text import parse_json
 from ...formats.load import load_case
 from ...formats.native import result_from
-from ...formats.text import decode, read_bytes
+from ...formats.text import decode, files_in, read_bytes
 from ...models.builtin import NAMES, builtin_case
 from ...models.case.case import Case
 from ...models.checker import Check
@@ -33,7 +33,7 @@ class CheckedRun(NamedTuple):
 
 
 def check_study(folder: Path, progress: ShareDone = None) -> Iterator[CheckedRun]:
-    if not (paths := sorted(folder.glob("runs/*.json"))):
+    if not (paths := files_in(folder, "runs/*.json")):
         raise InputError(
             f"{folder}: not a study's folder, since it has no runs; for a schedule, give the case "
             "and then the schedule"

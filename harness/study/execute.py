@@ -7,14 +7,15 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ...formats.output import write_text
 from ...models.common.errors import InputError
+from ...models.common.waiting import as_they_end, result_of
 from .plan import Job
 from .store import Outcome
 
@@ -28,7 +29,7 @@ def _apart() -> dict[str, Any]:
     return {"creationflags": group} if group else {"start_new_session": hasattr(os, "setsid")}
 
 
-def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
+def execute(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="ucgap-", ignore_cleanup_errors=True) as name:
         task, answer, log = (Path(name) / file for file in ("job.json", "answer.json", "log"))
         write_text(task, json.dumps(asdict(job)))
@@ -44,19 +45,19 @@ def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
         ):
             while process.poll() is None:
                 is_late = time.time() - began > job.timeout
-                if is_late or (cancelled and cancelled.is_set()):
+                if is_late or is_cancelled():
                     process.kill()
                     process.wait()
                 time.sleep(0.02)
         outcome: Outcome = {"wall_seconds": time.time() - began}
-        if answer.exists() and not (cancelled and cancelled.is_set()):
+        if answer.exists() and not is_cancelled():
             outcome |= json.loads(answer.read_text(encoding="utf-8"))
             if "solved_at" in outcome:
                 outcome["wall_seconds"] = outcome.pop("solved_at") - began
             return outcome
         if is_late:
             return outcome | {"failure": "timed_out", "error": f"ended after {job.timeout:g} s"}
-        last = log.read_text(errors="replace").strip().splitlines()[-1:]
+        last = log.read_text(errors="replace", encoding="utf-8").strip().splitlines()[-1:]
         error = " ".join([f"the process ended with status {process.returncode}", *last])
         return outcome | {"failure": "crashed", "error": error}
 
@@ -65,12 +66,30 @@ def run_locally(jobs: Sequence[Job], workers: int) -> Finished:
     cancelled = threading.Event()
     pool = ThreadPoolExecutor(workers)
     try:
-        waiting = {pool.submit(execute, job, cancelled): job for job in jobs}
-        for future in as_completed(waiting):
-            yield waiting.pop(future), future.result()
+        waiting = {pool.submit(execute, job, cancelled.is_set): job for job in jobs}
+        for future in as_they_end(waiting):
+            yield waiting.pop(future), result_of(future)
     finally:
         cancelled.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _execute_on_a_worker(job: Job) -> Outcome:
+    """Dask cannot stop a task. It only marks one whose client has gone, so the task has to look."""
+    import distributed
+
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return execute(job, lambda: bool(task.state == "cancelled"))
+
+
+def _as_they_end_on_dask(futures: Sequence[Any]) -> Iterator[Any]:
+    """It looks from time to time, since Ctrl-C does not end Dask's own wait on Windows."""
+    while futures:
+        ended = {future for future in futures if future.done()}
+        futures = [future for future in futures if future not in ended]
+        yield from ended
+        time.sleep(0.05)
 
 
 def run_on_dask(jobs: Sequence[Job], address: str) -> Finished:
@@ -85,8 +104,8 @@ def run_on_dask(jobs: Sequence[Job], address: str) -> Finished:
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler {address}: cannot connect: {error}") from None
     with client:
-        waiting = {client.submit(execute, job, pure=False): job for job in jobs}
-        for future in distributed.as_completed(list(waiting), loop=client.loop):
+        waiting = {client.submit(_execute_on_a_worker, job, pure=False): job for job in jobs}
+        for future in _as_they_end_on_dask(list(waiting)):
             try:
                 outcome = future.result()
             except distributed.KilledWorker:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ...formats.pglib_uc import pglib_files
+from ...formats.libraries.pglib_uc import pglib_files
+from ...formats.text import files_in
 from ...models.builtin import KAZARLIS
 from ...models.common.errors import InputError, suggestion
 
@@ -13,7 +14,7 @@ SETS = {
         f"generated:{units}:{seed}" for units in (10, 20, 40) for seed in (1, 2, 3, 4)
     ),
 }
-_CASE_FILES = (".json", ".gz", ".xlsx", ".m", ".mod", ".nc")
+_CASE_FILES = (".json", ".gz", ".xlsx", ".m", ".mat", ".mod", ".nc")
 
 
 def members(entry: object, base: Path) -> list[object]:
@@ -30,9 +31,7 @@ def members(entry: object, base: Path) -> list[object]:
         ]
     elif not found and (base / name).is_dir():
         found = [
-            Path(name) / f.name
-            for f in sorted((base / name).iterdir())
-            if f.suffix.lower() in _CASE_FILES
+            Path(name) / f.name for f in files_in(base / name) if f.suffix.lower() in _CASE_FILES
         ]
     if not found:
         hint = suggestion(name, [*SETS, "pglib"])

@@ -4,11 +4,12 @@ import contextlib
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...formats.output import write_text
+from ...formats.output import SavedBeside, write_text
 from ...formats.tables.sheet import Grid
 from ...formats.text_tables import to_latex
 from ...models.common.display import amount, counted, money, percent
@@ -295,8 +296,21 @@ def run_study(
     except KeyboardInterrupt:
         interrupted = True
     study = Study(plan, store, runs, interrupted)
-    study._save(store.folder / "table.csv")
-    write_text(store.folder / "summary.csv", study.summary.to_csv(index=False))
-    caption = study._after_contradictions(study._summary_caption)
-    write_text(store.folder / "summary.tex", to_latex(study._shown_summary(), caption))
+    _write_tables(study, tell)
     return study
+
+
+def _write_tables(study: Study, tell: Callable[[str], None]) -> None:
+    caption = study._after_contradictions(study._summary_caption)
+    summary = study.summary.to_csv(index=False, lineterminator="\n")
+    for write in (
+        partial(study._save, study.folder / "table.csv"),
+        partial(write_text, study.folder / "summary.csv", summary),
+        partial(
+            write_text, study.folder / "summary.tex", to_latex(study._shown_summary(), caption)
+        ),
+    ):
+        try:
+            write()
+        except SavedBeside as saved:
+            tell(str(saved))

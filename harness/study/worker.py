@@ -42,7 +42,10 @@ def _die_with_parent() -> None:
 def _peak_mib() -> float | None:
     # getrusage would report the parent's peak wherever that is higher.
     try:
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+        return (
+            int(Path("/proc/self/status").read_text(encoding="utf-8").split("VmHWM:")[1].split()[0])
+            / 1024
+        )
     except (OSError, IndexError):
         return None
 
@@ -50,7 +53,9 @@ def _peak_mib() -> float | None:
 def _machine() -> str:
     processor = platform.processor()
     with contextlib.suppress(OSError, IndexError):
-        processor = Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0]
+        processor = (
+            Path("/proc/cpuinfo").read_text(encoding="utf-8").split("model name")[1].split("\n")[0]
+        )
     processor = processor.strip(": \t") or platform.machine()
     return f"{platform.system()}, {processor}, {os.cpu_count()} cores"
 

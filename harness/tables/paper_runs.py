@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ...models.builtin import builtin_case
 from ...models.case.case import Case
+from ...models.common.waiting import result_of
 from ...models.runs.options import Options
 from ...models.runs.result import Result
 from ...models.runs.run import Run
@@ -100,8 +101,8 @@ class PaperRuns:
                 if on_their_rows:
                     on_their_rows(self._gathered(THEIRS, ("milp", "branch", PUBLISHED)))
                 self.rows = self._gathered((*THEIRS, *OURS), METHODS)
-            self.all_on = all_on.result()
-            self.printed_cap = printed_cap.result()
+                self.all_on = result_of(all_on)
+                self.printed_cap = result_of(printed_cap)
         self.interrupted = self._whole.interrupted
 
     def _begin(self, rows: tuple[Row, ...], methods: tuple[str, ...], lane: Executor) -> None:
@@ -113,7 +114,7 @@ class PaperRuns:
         """Waits for these runs. After an interrupt, some have no result."""
         gathered = []
         for row in rows:
-            results = [own for m in methods if (own := self._begun[row, m].result()) is not None]
+            results = [own for m in methods if (own := result_of(self._begun[row, m])) is not None]
             case = self._case_of(row)
             if results and case:
                 # With options, a comparison solves the plain dual for its duality gap.
@@ -126,7 +127,7 @@ class PaperRuns:
         case = builtin_case(row.case_name)
         if row.run != AFTERWARDS:
             return case
-        single = self._begun[SINGLE_NODE, "branch"].result()
+        single = result_of(self._begun[SINGLE_NODE, "branch"])
         return keeping_on(case, single) if single and single.has_schedule else None
 
     def _solve_row(self, row: Row, method: str) -> Result | None:

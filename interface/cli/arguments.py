@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,7 +55,7 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="HEADING=FIELD",
-        help="What a table's column means, or =ignore. Repeat it.",
+        help="What a table's column means, as in 'Size=p_max_mw (kW)', or =ignore. Repeat it.",
     ),
 ]
 Start = Annotated[
@@ -126,6 +127,7 @@ def open_case(
     start: str | None,
     days: int | None,
     taxes: list[str] | None = None,
+    show_reading: Callable[[Sequence[str]], None] | None = None,
 ) -> "Case":
     from ..formats.load import load_case
     from ..models.case.fields import number
@@ -141,7 +143,7 @@ def open_case(
         meanings[heading] = field
         if not equals:
             raise InputError(f"--column: expected HEADING=FIELD, found '{given}'")
-    case = load_case(name, network, factors, meanings, start, days)
+    case = load_case(name, network, factors, meanings, start, days, show_reading)
     for given in taxes or ():
         quantity, equals, price = given.rpartition("=")
         if not equals:

@@ -21,7 +21,7 @@ from .commands.paper import paper
 from .commands.repair import repair
 from .commands.solve import solve
 from .commands.study import study
-from .streams import fault_of_standard_output, forgiving
+from .streams import fault_of_standard_output, forgiving, reserve_for_json, standard_output
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -77,7 +77,9 @@ def _run() -> int:
     try:
         return _command()
     except InputError as error:
-        print(*(f"error: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
+        print(*(f"error: {line}" for line in error.fault_lines()), sep="\n", file=sys.stderr)
+        if error.advice:
+            print("", *error.advice, sep="\n", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -93,10 +95,12 @@ def _run() -> int:
 def main() -> None:
     sys.stdout = forgiving(sys.stdout)
     sys.stderr = forgiving(sys.stderr)
+    if "--json" in sys.argv and "--help" not in sys.argv:
+        reserve_for_json()
     warnings.showwarning = _show_warning
     status = _run()
     with contextlib.suppress(OSError):
-        sys.stdout.flush()
+        standard_output().flush()
     if any(thread.name == "ucgap-highs" for thread in threading.enumerate()):
         os._exit(status)  # a stopped run left HiGHS behind, and it may take minutes to notice
     sys.exit(status)

@@ -1,8 +1,11 @@
 """Standard streams that never raise, so that a print cannot end a solve or lose its result."""
 
+import errno
 import io
 import sys
 from typing import Any
+
+_reserved: list[Any] = []
 
 
 class _Output(io.FileIO):
@@ -14,10 +17,10 @@ class _Output(io.FileIO):
         try:
             if self.failure is None:
                 return super().write(data) or 0
-        except BrokenPipeError:
-            pass  # the reader has all that it wants
         except OSError as error:
-            self.failure = error
+            # Once a pipe is closed, its reader has all that it wants. Windows calls that EINVAL.
+            if error.errno not in (errno.EPIPE, errno.EINVAL):
+                self.failure = error
         return len(data)
 
 
@@ -31,13 +34,23 @@ def forgiving(stream: Any) -> Any:
     return io.TextIOWrapper(raw, stream.encoding, "backslashreplace", line_buffering=True)
 
 
+def reserve_for_json() -> None:
+    """From now on, whatever a solver or a user's code prints goes to standard error."""
+    _reserved.append(sys.stdout)
+    sys.stdout = sys.stderr
+
+
+def standard_output() -> Any:
+    return _reserved[0] if _reserved else sys.stdout
+
+
 def fault_of_standard_output() -> str | None:
     """Why some of what was printed is lost, if it is."""
     try:
-        sys.stdout.flush()
+        standard_output().flush()
     except OSError as error:
         failure: OSError | None = error
     else:
-        raw = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+        raw = getattr(getattr(standard_output(), "buffer", None), "raw", None)
         failure = raw.failure if isinstance(raw, _Output) else None
     return None if failure is None else f"standard output: cannot be written: {failure.strerror}"

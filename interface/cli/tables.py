@@ -7,12 +7,12 @@ from typing import Any
 import typer
 
 from ..formats.json_text import to_json
-from ..formats.output import check_writable, spare_copy, write_text
+from ..formats.output import SavedBeside, check_writable, spare_copy, write_text
 from ..harness.tables.contradictions import in_words
 from ..harness.tables.tabular import Tabular, check_table_destination
 from ..models.common.errors import InputError
 from . import terminal
-from .streams import fault_of_standard_output
+from .streams import fault_of_standard_output, standard_output
 
 
 def check_outputs(
@@ -40,6 +40,7 @@ class Handover:
             writing()
         except InputError as error:
             self._faults += error.faults
+            self._is_kept |= is_the_work and isinstance(error, SavedBeside)
         else:
             self._is_kept |= is_the_work
 
@@ -60,7 +61,7 @@ class Handover:
         if copy := spare_copy(text):
             terminal.tell(f"So that it is not lost, the result is saved as {copy}")
         elif can_print:
-            print(text, end="")
+            print(text, end="", file=standard_output())
             terminal.tell("No file could be written, so the result is printed as JSON.")
         else:
             terminal.tell(f"Nothing else could be written, so here is the result as JSON:\n{text}")

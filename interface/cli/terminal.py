@@ -18,6 +18,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..models.common.display import money, percent
+from .streams import standard_output
 
 FOUND = 0
 NOT_FOUND = 1
@@ -85,7 +86,7 @@ def _print_block(grid: Sequence[Sequence[Any]]) -> None:
 def print_json(data: dict[str, Any]) -> None:
     from ..formats.json_text import to_json
 
-    print(to_json(data, ascii_only=True), end="")
+    print(to_json(data, ascii_only=True), end="", file=standard_output())
 
 
 class LiveProgress:

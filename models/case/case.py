@@ -10,12 +10,14 @@ import numpy as np
 from pydantic import ValidationInfo, model_validator
 from pydantic.fields import FieldInfo
 
+from ..common import size_limits
 from ..common.arrays import BusMw, ByPeriod
 from ..common.display import html_table
 from ..common.errors import InputError, suggestion
 from .components import Bus, Line, Unit
 from .consistency import inconsistencies, series_of
 from .constraints import Constraint
+from .copies import with_copies
 from .emissions import taxed_fields
 from .fields import (
     Component,
@@ -93,6 +95,8 @@ class Case(Frozen):
         # `validate` runs these checks itself, to report them beside the faults of single fields.
         if not info.context and (faults := list(inconsistencies(self))):
             raise InputError(*describe(faults, locate_in_json("case", self.to_dict())))
+        if not info.context and any(unit.count != 1 for unit in self.units):
+            raise InputError("case, units: a count is written out only by Case.from_dict and load")
         return self
 
     @classmethod
@@ -103,7 +107,14 @@ class Case(Frozen):
         fields = {
             key: value for key, value in data.items() if (key, value) != ("format", CASE_FORMAT)
         }
-        return validate(cls, fields, locate or locate_in_json(source, fields))
+        locate = locate or locate_in_json(source, fields)
+        case = validate(cls, fields, locate)
+        if all(unit.count == 1 for unit in case.units):
+            return case
+        if sum(unit.count for unit in case.units) > size_limits.UNITS:
+            limit = f"the limit of {size_limits.UNITS:,} units"
+            raise InputError(f"{locate(('units',))}: the counts add up to more than {limit}")
+        return cls.from_dict(with_copies(case.to_dict()), f"{source}, with its counts written out")
 
     def to_dict(self) -> dict[str, Any]:
         """The case in the JSON format's structure, without the fields that have their default."""

@@ -12,6 +12,7 @@ from ..common.errors import Fault
 from .curves import Curve, StartupCost
 from .fields import (
     Component,
+    Count,
     Flag,
     FrozenDict,
     Name,
@@ -37,6 +38,7 @@ def _mean(series: float | tuple[float, ...]) -> float:
 class Unit(Component):
     table, singular, term, bus_fields = "units", "unit", "output", ("bus",)
 
+    count: Count = 1  # a case that has been read holds each copy by itself
     bus: Name | None = None
     p_min_mw: NonNegativeSeries = 0.0
     p_max_mw: NonNegativeSeries

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..common import size_limits
 from ..common.errors import Fault, Path, suggestion
+from ..common.topology import Topology
 from .components import Unit
 from .constraints import unknown_terms
-from .topology import Topology
 
 CASE_SERIES = ("demand_mw", "reserve_mw", "shortage_cost_per_mwh", "reserve_shortfall_cost_per_mwh")
 

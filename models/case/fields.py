@@ -130,8 +130,9 @@ def _share(value: Any) -> Any:
 
 
 def _gain(value: Any) -> Any:
-    """An efficiency that may pass 1. From 20 on it is surely meant in percent."""
-    _share(tuple(1.0 if 1 < item < 20 else item for item in np.ravel(value).tolist()))
+    """An efficiency that may be 0 or pass 1. From 20 on it is surely meant in percent."""
+    _not_negative(value)
+    _share(tuple(1.0 if item < 20 else item for item in np.ravel(value).tolist()))
     return value
 
 
@@ -213,6 +214,7 @@ Number = Annotated[float, BeforeValidator(number)]
 NonNegative = Annotated[Number, AfterValidator(_not_negative)]
 Positive = Annotated[Number, AfterValidator(_positive)]
 Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, AfterValidator(_not_negative)]
 Numbers = Annotated[tuple[float, ...], BeforeValidator(lambda value: _each(value, number))]
 Series = Annotated[float | tuple[float, ...], BeforeValidator(_series)]
 NonNegativeSeries = Annotated[Series, AfterValidator(_not_negative)]

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from ..common import size_limits
 from ..common.errors import Fault, InputError, Path, shown, suggestion
 from ..common.garbage_collection import garbage_collection_paused
+from ..common.wishes import way_to_state
 from .consistency import inconsistencies
 from .curves import Curve, StartupCost
 
@@ -76,6 +77,8 @@ def _without_nulls(value: Any) -> Any:
 def _fault(model: type[BaseModel], detail: Mapping[str, Any]) -> Fault:
     path = tuple(detail["loc"])
     if detail["type"] == "extra_forbidden":
+        if way := way_to_state(path[-1]):
+            return Fault(path, f"there is no such field, but {way}")
         return Fault(path, f"unknown field{suggestion(path[-1], _fields_beside(model, path))}")
     if detail["type"] in _CAUSES:
         cause = _CAUSES[detail["type"]].format(shown(detail["input"]))

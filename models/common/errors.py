@@ -26,15 +26,20 @@ class Fault(NamedTuple):
 class InputError(ValueError):
     """Input that cannot be used. Each line of the message gives the file, place and cause."""
 
-    def __init__(self, *faults: str) -> None:
+    def __init__(self, *faults: str, advice: Iterable[str] = ()) -> None:
+        """The lines of `advice` follow the faults, and show a way past them."""
         super().__init__(*faults)
         self.faults = faults
+        self.advice = tuple(map(printable, advice))
 
     def __str__(self) -> str:
+        return "\n".join([*self.fault_lines(), *self.advice])
+
+    def fault_lines(self) -> list[str]:
         lines = [printable(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
         if len(self.faults) > MOST_FAULTS_SHOWN:
             lines.append(f"and {len(self.faults) - MOST_FAULTS_SHOWN} more faults")
-        return "\n".join(lines)
+        return lines
 
 
 class Refused(InputError):

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ..case.case import Case
-from ..case.topology import Topology
 from ..common.arrays import Array, BusMw, ByPeriod, Flags, Indices, LineMw
 from ..common.errors import InputError
 from ..common.tolerances import LP_MW
+from ..common.topology import Topology
 
 NO_OUTAGE = -1
 # Overloads come in clusters that the same redispatch clears, so a pass adds only the worst few.

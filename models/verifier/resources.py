@@ -99,7 +99,7 @@ def _(store: Store) -> Mapping[str, Power]:
         is_idle = np.subtract(least, most) > 2 * ample_allowance(least)
         return Power(0, np.where(is_idle, 0, most), cost, [(store.bus, sign)])
 
-    level = Power(store.min_energy_mwh, store.energy_mwh, 0, [])
+    level = Power(store.min_energy_mwh, store.energy_mwh, store.holding_cost_per_mwh_h, [])
     return {
         "charge_mw": power("charge", -1),
         "discharge_mw": power("discharge", 1),

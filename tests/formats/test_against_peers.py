@@ -30,18 +30,41 @@ def pypsa_outcome(seed, folder):
 
 
 def egret_outcome(seed, folder):
-    (path := folder / f"{seed}.json").write_text(json.dumps(peers.random_egret(seed)))
-    return peers.outcome(path, lambda: peers.egret_optimum(json.loads(path.read_text())))
+    (path := folder / f"{seed}.json").write_text(
+        json.dumps(peers.random_egret(seed)), encoding="utf-8"
+    )
+    return peers.outcome(
+        path, lambda: peers.egret_optimum(json.loads(path.read_text(encoding="utf-8")))
+    )
+
+
+def pypsa_outcome_with_no_effect(seed, folder):
+    try:
+        network = peers.with_what_has_no_effect(peers.random_pypsa(seed), seed)
+    except (ValueError, TypeError):
+        return "the peer fails"
+    return peers.outcome(network, lambda: peers.pypsa_optimum(network))
+
+
+def egret_outcome_with_no_effect(seed, folder):
+    text = json.dumps(peers.egret_with_what_has_no_effect(seed))
+    (path := folder / f"{seed}.json").write_text(text, encoding="utf-8")
+    return peers.outcome(path, lambda: peers.egret_optimum(json.loads(text)))
+
+
+OUTCOMES = {
+    "pypsa": pypsa_outcome,
+    "egret": egret_outcome,
+    "pypsa, no effect": pypsa_outcome_with_no_effect,
+    "egret, no effect": egret_outcome_with_no_effect,
+}
 
 
 @pytest.mark.parametrize("batch", BATCHES)
-@pytest.mark.parametrize(
-    ("peer", "outcome"),
-    [("pypsa", pypsa_outcome), ("egret", egret_outcome)],
-    ids=["pypsa", "egret"],
-)
-def test_no_silent_difference(peer, outcome, batch, tmp_path):
-    pytest.importorskip(peer)
+@pytest.mark.parametrize("kind", OUTCOMES)
+def test_no_silent_difference(kind, batch, tmp_path):
+    pytest.importorskip(kind.partition(",")[0])
+    outcome = OUTCOMES[kind]
     found = {
         seed: outcome(seed, tmp_path)
         for seed in range(batch * IN_A_BATCH, (batch + 1) * IN_A_BATCH)

@@ -148,7 +148,7 @@ def test_damaged_results(tmp_path):
 
 def test_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(size_limits, "UNPACKED_BYTES", 2**20)
-    (tmp_path / "deep.json").write_text("[" * 100_000)
+    (tmp_path / "deep.json").write_text("[" * 100_000, encoding="utf-8")
     (tmp_path / "bomb.gz").write_bytes(gzip.compress(b" " * 2**23))
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", b" " * 2**23)
@@ -163,6 +163,6 @@ def test_limits(tmp_path, monkeypatch):
 
 
 def test_a_field_given_twice_is_refused(tmp_path):
-    (tmp_path / "c.json").write_text('{"demand_mw": 1, "demand_mw": 2}')
+    (tmp_path / "c.json").write_text('{"demand_mw": 1, "demand_mw": 2}', encoding="utf-8")
     with pytest.raises(ucgap.InputError, match="'demand_mw' is given twice"):
         ucgap.load(tmp_path / "c.json")

@@ -1,5 +1,6 @@
 """Whatever a reader does not know, it names. A peer's ordinary file gives no such warning."""
 
+import ast
 import json
 import shutil
 import warnings
@@ -34,11 +35,11 @@ def said(path):
     ],
 )
 def test_an_invented_key_is_named(tmp_path, file, keys):
-    place = data = json.loads((DATA / file).read_text())
+    place = data = json.loads((DATA / file).read_text(encoding="utf-8"))
     for key in keys:
         place = place[key]
     place["flux_capacitor"] = {"x": {"mw": 5}}
-    (path := tmp_path / "case.json").write_text(json.dumps(data))
+    (path := tmp_path / "case.json").write_text(json.dumps(data), encoding="utf-8")
     assert "flux_capacitor" in said(path)
 
 
@@ -48,18 +49,18 @@ def test_an_invented_key_is_named(tmp_path, file, keys):
 )
 def test_an_invented_column_and_table_are_named(tmp_path, folder, file):
     path = shutil.copytree(MISREAD / folder, tmp_path / folder) / file
-    header, *rows = path.read_text().splitlines()
-    path.write_text("\n".join([f"{header},flux", *(f"{row},5" for row in rows)]))
-    (path.parent / "capacitors.csv").write_text("name,mw\nx,5\n")
+    header, *rows = path.read_text(encoding="utf-8").splitlines()
+    path.write_text("\n".join([f"{header},flux", *(f"{row},5" for row in rows)]), encoding="utf-8")
+    (path.parent / "capacitors.csv").write_text("name,mw\nx,5\n", encoding="utf-8")
     assert "'flux'" in said(path.parent) and "'capacitors" in said(path.parent)
 
 
 def test_an_invented_series_and_matrix_are_named(tmp_path):
     folder = shutil.copytree(MISREAD / "fuel-tank", tmp_path / "network")
-    (folder / "generators-flux.csv").write_text(",peak\n0,1\n1,2\n2,3\n")
+    (folder / "generators-flux.csv").write_text(",peak\n0,1\n1,2\n2,3\n", encoding="utf-8")
     assert "in generators, 'flux'" in said(folder)
     (path := tmp_path / "case.m").write_text(
-        (MISREAD / "no-ceiling.m").read_text() + "mpc.flux = [1];"
+        (MISREAD / "no-ceiling.m").read_text(encoding="utf-8") + "mpc.flux = [1];", encoding="utf-8"
     )
     assert "mpc.flux" in said(path)
 
@@ -73,7 +74,7 @@ def test_the_peers_ordinary_files_leave_nothing_over(pattern):
 
 
 def test_a_file_that_is_not_json_is_not_called_bad_json(tmp_path):
-    (path := tmp_path / "case.dat").write_text("param T := 24;")
+    (path := tmp_path / "case.dat").write_text("param T := 24;", encoding="utf-8")
     assert "not a format that ucgap reads" in said(path)
 
 
@@ -83,3 +84,34 @@ def test_the_manual_lists_what_the_code_passes_over():
     assert lists["no_effect_lists"]() in (ROOT / "docs" / "other-formats.md").read_text(
         encoding="utf-8"
     )
+
+
+@pytest.mark.parametrize("file", ["generators-mystery-x.csv", "loads-p_set.csv"])
+def test_a_series_that_names_no_component_is_named(tmp_path, file):
+    folder = shutil.copytree(DATA / "first-try" / "pypsa-holding-cost", tmp_path / "network")
+    (folder / file).write_text(",nobody\n0,1\n1,2\n2,3\n", encoding="utf-8")
+    assert file.removesuffix(".csv") in said(folder)
+
+
+def refused_fields(folder):
+    """The names that a reader's calls of `refuse` and its like spell out."""
+    first_name = {"refuse": slice(0, 1), "refuse_if": slice(1, 2), "refuse_unless": slice(1, None)}
+    first_name["refuse_any"] = slice(1, 2)
+    for path in (ROOT / "formats" / folder).glob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and (
+                at := first_name.get(getattr(call.func, "attr", ""))
+            ):
+                given = (own for arg in call.args[at] for own in getattr(arg, "elts", [arg]))
+                yield from (own.value for own in given if isinstance(own, ast.Constant))
+
+
+@pytest.mark.parametrize(
+    ("folder", "title"), [("pypsa", "PyPSA"), ("egret", "Egret"), ("ucjl", "UnitCommitment.jl")]
+)
+def test_the_manual_lists_every_field_that_can_be_refused(folder, title):
+    page = (ROOT / "docs" / "other-formats.md").read_text(encoding="utf-8")
+    section = page.partition(f"\n## {title}\n")[2].partition("\n## ")[0]
+    listed = section.partition("| Refused")[2]
+    fields = set(refused_fields(folder))
+    assert fields and {field for field in fields if f"`{field}`" not in listed} == set()

@@ -106,11 +106,11 @@ def test_ucjl_scenario_files_share_one_commitment(tmp_path):
     for name, load, weight in (("low", [20, 30], 3), ("high", [20, 50], 1)):
         data = copy.deepcopy(UCJL)
         data["Buses"]["x"]["Load (MW)"], data["Parameters"]["Scenario weight"] = load, weight
-        (tmp_path / f"{name}.json").write_text(json.dumps(data))
+        (tmp_path / f"{name}.json").write_text(json.dumps(data), encoding="utf-8")
     for source in (tmp_path, f"{tmp_path}/*.json", sorted(tmp_path.iterdir())):
         assert ucgap.solve(ucgap.load(source)).cost == pytest.approx(0.75 * 500 + 0.25 * 10_600)
     data["Generators"]["g"]["Initial power (MW)"] = 10
-    (tmp_path / "high.json").write_text(json.dumps(data))
+    (tmp_path / "high.json").write_text(json.dumps(data), encoding="utf-8")
     with pytest.raises(ucgap.InputError, match="its units differ"):
         ucgap.load(tmp_path)
 
@@ -165,7 +165,7 @@ def test_rts_gmlc_from_its_source_folder():
     ),
 )
 def test_egrets_own_optima(name):
-    with shared("egret/expected.csv").open() as rows:
+    with shared("egret/expected.csv").open(encoding="utf-8") as rows:
         optimum = {row["case"]: float(row["optimum"]) for row in csv.DictReader(rows)}[name]
     result = ucgap.solve(shared(f"egret/{name}.json.gz"), gap=1e-6)
     assert result.cost == pytest.approx(optimum, rel=2e-6)
@@ -183,7 +183,7 @@ def test_egret_by_hand_with_a_store_a_dc_branch_and_a_priced_outage(tmp_path):
 
 
 def test_matpower_conventions(tmp_path):
-    (path := tmp_path / "three.m").write_text(MATPOWER)
+    (path := tmp_path / "three.m").write_text(MATPOWER, encoding="utf-8")
     case = ucgap.load(path, profile=[1, 1.5])
     assert [(x.name, x.reactance_pu, x.limit_mw) for x in case.lines] == [
         ("10-25", 0.2, 50),
@@ -201,7 +201,7 @@ def test_matpower_conventions(tmp_path):
     "code", ["mpc.branch(:, 4) = mpc.branch(:, 4) / 2;", "system('ls');", "mpc.baseMVA = 50 * 2;"]
 )
 def test_matlab_code_is_refused_and_not_run(code, tmp_path):
-    (tmp_path / "x.m").write_text(MATPOWER + code)
+    (tmp_path / "x.m").write_text(MATPOWER + code, encoding="utf-8")
     with pytest.raises(
         ucgap.InputError, match=f"line {MATPOWER.count(chr(10)) + 1}.*does not run MATLAB"
     ):
@@ -214,7 +214,7 @@ def test_flows_agree_with_pypower(name):
     from pypower.api import ppoption, rundcpf
 
     path = shared(f"matpower/pglib_opf_{name}.m")
-    text = re.sub("%.*", "", path.read_text())
+    text = re.sub("%.*", "", path.read_text(encoding="utf-8"))
     bodies = {
         key: re.search(rf"mpc\.{key} = \[(.*?)\]", text, re.DOTALL)[1]
         for key in ("bus", "gen", "branch")

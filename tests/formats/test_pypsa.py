@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ucgap
+from support import peers
 from support.cases import DATA, expected
 from support.seeds import seeds
 
@@ -162,3 +163,50 @@ def test_a_random_network_costs_what_pypsa_says(seed, tmp_path):
     assert written.statistics.opex().sum() == pytest.approx(result.cost, rel=1e-5)
     balance = written.statistics.energy_balance(groupby_time=False, groupby="bus")
     assert balance.groupby(level="bus").sum().abs().max().max() < 1e-3
+
+
+def set_schedules(n):
+    n.add("Store", "s", bus="a", e_nom=50, e_initial=20, p_set=[5, np.nan, -8])
+    n.add("StorageUnit", "u", bus="b", p_nom=20, p_store_set=[6, np.nan, np.nan])
+
+
+def holding_costs(n):
+    n.add("Store", "s", bus="a", e_nom=50, e_initial=20, marginal_cost_storage=[3, -1, 0.5])
+
+
+def idle_link(n):
+    n.add("Link", "k", bus0="a", bus1="b", p_nom=30, efficiency=[0.9, 0, 0.8])
+
+
+def ramping_link(n):
+    ramps = {"ramp_limit_up": 0.2, "ramp_limit_shut_down": 1, "p_init": -10}
+    n.add("Link", "k", bus0="a", bus1="b", p_nom=30, p_min_pu=-1, **ramps)
+
+
+def trader(n):
+    prices = {"marginal_cost": [90, 1, 90], "ramp_limit_shut_down": 0.5}
+    n.add("Generator", "t", bus="a", p_nom=30, p_min_pu=-1, ramp_limit_start_up=1, **prices)
+
+
+def typed_dc_lines(n):
+    n.buses.loc["a", "carrier"] = "DC"  # the first bus, which decides for the other too
+    for name, kind in (("l", "149-AL1/24-ST1A 110.0"), ("m", "490-AL1/64-ST1A 110.0")):
+        n.add("Line", name, bus0="b", bus1="a", type=kind, length=10, s_nom=25)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "add", [set_schedules, holding_costs, idle_link, ramping_link, trader, typed_dc_lines]
+)
+def test_a_rare_field_costs_what_pypsa_says(add):
+    pypsa = pytest.importorskip("pypsa")
+    network = pypsa.Network(snapshots=range(3))
+    for bus, price in (("a", 10), ("b", 50)):
+        network.add("Bus", bus, v_nom=110)
+        network.add("Generator", bus, bus=bus, p_nom=200, marginal_cost=price)
+        network.add("Load", bus, bus=bus, p_set=[40, 70, 55])
+    add(network)
+    result = ucgap.solve(case := ucgap.load(network), "branch", gap=1e-7)
+    assert result.cost == pytest.approx(peers.pypsa_optimum(network))
+    assert ucgap.check(case, result).verified_bound == pytest.approx(result.cost, rel=1e-4)

@@ -113,16 +113,22 @@ def test_a_result_is_saved_in_each_format(tmp_path):
 
 def test_samples_of_the_first_formats_still_open_whole():
     case, result = (DATA / "samples" / f"{kind}-1.json" for kind in ("case", "result"))
-    assert ucgap.load(case).to_dict() == json.loads(case.read_text())
+    assert ucgap.load(case).to_dict() == json.loads(case.read_text(encoding="utf-8"))
     assert ucgap.load(DATA / "samples" / "case-1") == ucgap.load(case)
-    assert json.loads(result.read_text()).items() <= ucgap.load_result(result).to_dict().items()
+    assert (
+        json.loads(result.read_text(encoding="utf-8")).items()
+        <= ucgap.load_result(result).to_dict().items()
+    )
     assert ucgap.load_result(result).case_hash == ucgap.load(case).hash
     assert ucgap.check(case, result).ok
 
 
 def test_a_sample_with_shadow_prices_emissions_and_a_mix_still_opens_whole():
     case, result = (DATA / "samples" / f"{name}.json" for name in ("case-1", "result-1-priced"))
-    assert json.loads(result.read_text()).items() <= ucgap.load_result(result).to_dict().items()
+    assert (
+        json.loads(result.read_text(encoding="utf-8")).items()
+        <= ucgap.load_result(result).to_dict().items()
+    )
     check = ucgap.check(case, result)
     assert check.ok
     assert check.dual_at_least <= check.dual_at_most <= check.cost
@@ -132,7 +138,7 @@ def test_a_failed_write_leaves_the_old_output_whole(tmp_path, monkeypatch):
     from ucgap.formats.tables import csv_folder
 
     def full_disk(grid, path):
-        path.write_text("half")
+        path.write_text("half", encoding="utf-8")
         raise OSError(28, "No space left on device")
 
     ucgap.save(small("islands"), tmp_path / "c")

@@ -20,7 +20,7 @@ def test_solve_then_check_then_check_a_spoilt_result(tmp_path):
         "hybrid",
         pytest.approx(2400),
     )
-    assert result == json.loads(out.read_text())
+    assert result == json.loads(out.read_text(encoding="utf-8"))
     assert run("check", case, out).returncode == 0
     out.write_text(
         json.dumps(
@@ -29,7 +29,8 @@ def test_solve_then_check_then_check_a_spoilt_result(tmp_path):
                 "output_mw": {"cheap": [99], "dear": [21]},
                 "commitment": {"cheap": [1], "dear": [1]},
             }
-        )
+        ),
+        encoding="utf-8",
     )
     spoilt = run("check", case, out)
     assert spoilt.returncode == 1
@@ -40,7 +41,7 @@ def test_compare_prints_a_row_a_method_and_json(tmp_path):
     shown = run("compare", small_path("maintenance"), "--out", tmp_path / "t.md").stdout
     assert shown.count("7,400.00") >= 4
     assert "duality gap" in shown
-    assert "| alr | 7,400.00 |" in (tmp_path / "t.md").read_text()
+    assert "| alr | 7,400.00 |" in (tmp_path / "t.md").read_text(encoding="utf-8")
     results = json.loads(
         run("compare", small_path("maintenance"), "--methods", "milp,lr", "--json").stdout
     )["results"]

@@ -53,9 +53,11 @@ def test_every_exercise_is_in_a_lesson_and_refuses_a_wrong_answer():
 
 
 def test_the_course_never_overwrites_a_students_work(tmp_path):
-    (mine := tmp_path / NOTEBOOKS[0].name).write_text("my work")
+    (mine := tmp_path / NOTEBOOKS[0].name).write_text("my work", encoding="utf-8")
     assert "kept the 1" in run("course", tmp_path).stdout
-    assert mine.read_text() == "my work" and len(list(tmp_path.glob("*.ipynb"))) == len(NOTEBOOKS)
+    assert mine.read_text(encoding="utf-8") == "my work" and len(
+        list(tmp_path.glob("*.ipynb"))
+    ) == len(NOTEBOOKS)
 
 
 @pytest.mark.parametrize(

@@ -84,13 +84,17 @@ def test_any_command_says_that_its_output_is_lost():
 
 @pytest.mark.parametrize("name", ["x.json", "x.xlsx", "x.lp", "x.mps"])
 def test_the_old_file_stays_and_nothing_else_is_said(name, tmp_path, monkeypatch):
-    (out := tmp_path / name).write_text("old")
+    (out := tmp_path / name).write_text("old", encoding="utf-8")
     unraisable = []
     monkeypatch.setattr(sys, "unraisablehook", unraisable.append)
     with room_for(100):
         ended = run_here("convert", "kazarlis-10", out)
     assert ended == (2, "", f"error: {out}: cannot be written: File too large\n")
-    assert (out.read_text(), list(tmp_path.iterdir()), unraisable) == ("old", [out], [])
+    assert (out.read_text(encoding="utf-8"), list(tmp_path.iterdir()), unraisable) == (
+        "old",
+        [out],
+        [],
+    )
 
 
 @pytest.mark.parametrize("command", [["solve", "--method"], ["compare", "--methods"]])
@@ -99,7 +103,7 @@ def test_a_result_whose_file_fails_is_shown_and_saved_elsewhere(command, full_fo
     (copy,) = Path(tempfile.gettempdir()).glob("*.json")
     assert (ended.returncode, "7,400.00" in ended.stdout) == (2, True)
     assert str(copy) in ended.stderr and "x.json: cannot be written: No space" in ended.stderr
-    saved = json.loads(copy.read_text())
+    saved = json.loads(copy.read_text(encoding="utf-8"))
     assert saved.get("results", [saved])[0]["cost"] == pytest.approx(7400)
 
 
@@ -114,7 +118,10 @@ def test_a_study_saves_elsewhere_the_run_that_its_folder_would_not_take(full_fol
     with pytest.raises(ucgap.InputError, match="to keep this one too, move"):
         Store(full_folder).put("key", {"wall_seconds": 3})
     (copy,) = Path(tempfile.gettempdir()).glob("*.json")
-    assert json.loads(copy.read_text()) == {"format": "ucgap-run/1", "wall_seconds": 3}
+    assert json.loads(copy.read_text(encoding="utf-8")) == {
+        "format": "ucgap-run/1",
+        "wall_seconds": 3,
+    }
 
 
 def test_a_figure_that_cannot_be_written_is_named(tmp_path, monkeypatch):

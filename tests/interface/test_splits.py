@@ -103,7 +103,7 @@ def test_an_entry_from_elsewhere_is_checked(split, both):
 
 @pytest.mark.slow
 def test_the_commands_and_a_study(tmp_path, monkeypatch):
-    (tmp_path / "model.py").write_text(FILE)
+    (tmp_path / "model.py").write_text(FILE, encoding="utf-8")
     optimum = optimum_of(assignment(**MODEL))
 
     monkeypatch.chdir(tmp_path)
@@ -121,7 +121,7 @@ def test_the_commands_and_a_study(tmp_path, monkeypatch):
     assert refused.returncode == 2 and "assign, capacity" in refused.stderr
 
     plan = 'cases = [{model = "model.py:build", relax = "assign"}]\nmethods = ["bundle"]'
-    (tmp_path / "study.toml").write_text(plan)
+    (tmp_path / "study.toml").write_text(plan, encoding="utf-8")
     table = ucgap.study(tmp_path / "study.toml").table
     assert table["objective"].tolist()[0] == pytest.approx(-optimum)
     assert table["bound_is"].tolist() == ["solver's"]
@@ -129,7 +129,9 @@ def test_the_commands_and_a_study(tmp_path, monkeypatch):
 
 
 def test_the_samples_of_a_stored_split_and_of_its_result_still_open_whole():
-    split = split_from_dict(json.loads((DATA / "samples" / "split-1.json").read_text()))
+    split = split_from_dict(
+        json.loads((DATA / "samples" / "split-1.json").read_text(encoding="utf-8"))
+    )
     result = ucgap.load_result(DATA / "samples" / "result-1-of-a-split.json")
     model = lot_sizing(items=2, periods=2)
     assert split.hash == result.case_hash == ucgap.decompose(model, [model.capacity]).hash

@@ -36,7 +36,7 @@ def test_the_examples_in_the_docstrings():
 @pytest.mark.slow
 def test_mypy_rejects_a_wrong_name_or_type(tmp_path):
     pytest.importorskip("mypy")
-    (tmp_path / "user.py").write_text(USER)
+    (tmp_path / "user.py").write_text(USER, encoding="utf-8")
     said = subprocess.run(
         [sys.executable, "-m", "mypy", "user.py"], cwd=tmp_path, capture_output=True, text=True
     ).stdout

@@ -21,7 +21,7 @@ def test_the_model_can_be_extended_solved_by_pyomo_and_written(tmp_path):
     pyo.SolverFactory("highs").solve(model)
     assert pyo.value(model.total_cost) == pytest.approx(80 * 10 + 40 * 50)
     model.write(str(tmp_path / "model.lp"), io_options={"symbolic_solver_labels": True})
-    assert "line_limit" in (tmp_path / "model.lp").read_text()
+    assert "line_limit" in (tmp_path / "model.lp").read_text(encoding="utf-8")
 
 
 def test_the_manual_names_every_constraint():

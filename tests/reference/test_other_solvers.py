@@ -1,3 +1,4 @@
+import json
 import math
 
 import highspy
@@ -14,7 +15,7 @@ def at_hand(family):
         pytest.skip(f"{family} is not installed")
 
 
-@pytest.mark.parametrize("solver", ["scip", "cbc", "gurobi"])
+@pytest.mark.parametrize("solver", ["scip", "cbc", "gurobi", "xpress"])
 @pytest.mark.parametrize("method", ["milp", "hybrid"])
 def test_another_solver_is_the_reference(solver, method):
     at_hand(solver)
@@ -31,6 +32,19 @@ def test_the_optimum_of_kazarlis(solver):
     at_hand(solver)
     result = ucgap.solve("kazarlis-10", "milp", solver=solver, gap=1e-6)
     assert (result.status, result.cost) == ("optimal", pytest.approx(563_937.69, abs=0.01))
+
+
+def test_an_interface_that_cannot_solve_the_model_has_a_stand_in():
+    at_hand("cbc")
+    result = ucgap.solve("wood-wollenberg", "milp", solver="appsi_cbc", gap=1e-6)
+    assert result.cost == pytest.approx(20162.75) and "cbc stood in" in " ".join(result.notes)
+
+
+@pytest.mark.slow
+def test_what_a_solver_prints_stays_out_of_the_json():
+    at_hand("gurobi")
+    ended = run("solve", "wood-wollenberg", "--method=milp", "--solver=appsi_gurobi", "--json")
+    assert json.loads(ended.stdout)["cost"] == pytest.approx(20162.75)
 
 
 def test_a_missing_solver_lists_those_at_hand():
@@ -50,7 +64,7 @@ def test_the_written_model_has_the_optimum_and_readable_names(suffix, tmp_path):
     assert highs.getObjectiveValue() == pytest.approx(
         float(SMALL["line-outage"]["optimum_at_most"])
     )
-    assert "unit(cheap)_on(1)" in path.read_text()
+    assert "unit(cheap)_on(1)" in path.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

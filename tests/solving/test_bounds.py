@@ -44,7 +44,8 @@ def test_a_saved_proof_is_verified_with_no_solver(with_cuts, name, tmp_path):
 
 def test_a_raised_bound_is_false(with_cuts, tmp_path):
     (path := tmp_path / "r.json").write_text(
-        json.dumps(with_cuts.to_dict() | {"lower_bound": with_cuts.lower_bound + 5})
+        json.dumps(with_cuts.to_dict() | {"lower_bound": with_cuts.lower_bound + 5}),
+        encoding="utf-8",
     )
     status, said = checked_without_solvers("kazarlis-10", path)
     assert (status, said["bound"], said["ok"]) == (1, "false", False)
@@ -159,9 +160,9 @@ def test_a_study_is_checked_by_its_folder_and_by_its_runs(tmp_path):
     assert (status, sorted(r["bound"] for r in said["runs"])) == (0, ["unverified", "verified"])
     path = tmp_path / "runs" / f"{table['key'][0]}.json"
     assert ucgap.check(small("line-outage"), path).bound == "verified"
-    stored = json.loads(path.read_text())
+    stored = json.loads(path.read_text(encoding="utf-8"))
     stored["result"]["proof"] = {}
-    path.write_text(json.dumps(stored))
+    path.write_text(json.dumps(stored), encoding="utf-8")
     assert run("check", tmp_path).returncode == 1
 
 

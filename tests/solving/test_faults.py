@@ -32,7 +32,7 @@ def test_the_command_saves_what_it_had_and_does_not_exit_with_0(tmp_path):
     ended = subprocess.run(command, capture_output=True, text=True)
     assert ended.returncode == 1
     assert "Traceback" not in ended.stderr + ended.stdout
-    result = json.loads(out.read_text())
+    result = json.loads(out.read_text(encoding="utf-8"))
     assert (result["status"], result["stopped_by"]) == ("failed", "fault")
     assert "the stage 'branching' raised ZeroDivisionError" in result["notes"][0]
     assert "<lambda>" in result["details"]["traceback"]

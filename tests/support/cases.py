@@ -17,7 +17,7 @@ HOSTILE = ["=1+1", "<script>alert(1)</script>", "$\\frac{$", "[bold]x[/]|_&%#", 
 
 
 def expected(file):
-    with (DATA / file).open() as rows:
+    with (DATA / file).open(encoding="utf-8") as rows:
         return {row["case"]: row for row in csv.DictReader(rows)}
 
 

@@ -3,6 +3,7 @@
 import copy
 import logging
 import math
+import re
 import tempfile
 import warnings
 from pathlib import Path
@@ -10,8 +11,32 @@ from pathlib import Path
 import numpy as np
 
 import ucgap
+from ucgap.formats import no_effect
+from ucgap.formats.ledger import Ledger
 
 PERIODS = 4
+# The list has these for where they do not count. Where they do, the other random inputs draw them.
+_USED_WHERE_THEY_COUNT = re.compile(
+    "type|bus|investment_period|._nom_(mod|set)|.*_initial|area|zone|reference_bus|p_cost|"
+    "startup_fuel|fixed_regulation|fuel_cost|reserve_ramping_constraints|initial_.*charge_rate"
+)
+# Names that Egret knows, for each of our patterns.
+_EGRET_EXAMPLES = {
+    "*_violation": "pf_violation",
+    "*_shortfall": "reserve_shortfall",
+    "*_supplied": "spinning_supplied",
+    "q_*": "q_min q_max q_load",
+    "angle_diff_*": "angle_diff_min angle_diff_max",
+    "bs_*": "bs_min bs_max",
+    "gs_*": "gs_min gs_max",
+    "agc_*": "agc_capable",
+    "p_m??_agc": "p_min_agc",
+    "non_spinning_*": "non_spinning_capacity",
+    "supplemental_*": "supplemental_spinning_capacity",
+    "spinning_*": "spinning_capacity",
+    "*_penalty_price": "regulation_penalty_price",
+    "aux_fuel_*": "aux_fuel_cost",
+}
 
 
 def outcome(source, peers_optimum):
@@ -117,6 +142,44 @@ def random_pypsa(seed):
     for kind, name, fields in parts:
         n.add(kind, name, **fields)
     return n
+
+
+def with_what_has_no_effect(network, seed):
+    """Give a value to half of the attributes that we pass over, on a network where much binds."""
+    rng = np.random.default_rng(seed)
+    ledger = Ledger("", no_effect.PYPSA)
+    network.lines["v_ang_max"] = rng.uniform(60, 400)  # x is in ohms, at 1 kV
+    network.add("Link", "both ways", bus0="b0", bus1="b2", p_nom=30, p_min_pu=-1)
+    price = rng.uniform(10, 400, PERIODS)
+    network.add("Generator", "trader", bus="b1", p_nom=30, p_min_pu=-1, marginal_cost=price)
+    for kind in network.components:
+        for name, row in kind.defaults.iterrows():
+            is_passed_over = ledger.has_no_effect(kind.list_name, name)
+            # Where the reader uses it, or PyPSA looks it up, it has an effect and is drawn above.
+            is_used = _USED_WHERE_THEY_COUNT.fullmatch(name)
+            is_there = name in kind.static and not kind.list_name.endswith("_types")
+            if is_passed_over and is_there and not is_used and rng.random() < 0.5:
+                kind.static[name] = np.ravel(_pypsa_value(rng, name, row))[0]
+        if "discount_rate" in kind.static:  # which PyPSA asks for beside an overnight cost
+            kind.static["discount_rate"] = rng.uniform(0.01, 0.1)
+    return network
+
+
+def egret_with_what_has_no_effect(seed):
+    """Each name that we pass over is given to every element that lacks it."""
+    rng = np.random.default_rng(seed)
+    data = random_egret(seed)
+    places = [("system", data["system"])]
+    for kind, elements in data["elements"].items():
+        places += [(kind, element) for element in elements.values()]
+    for tables in no_effect.EGRET.values():
+        for kind, element in places:
+            listed = ", ".join(tables.get(key, "") for key in (kind, "*"))
+            for pattern in filter(None, map(str.strip, listed.split(","))):
+                for name in _EGRET_EXAMPLES.get(pattern, pattern).split():
+                    if not _USED_WHERE_THEY_COUNT.fullmatch(name) and rng.random() < 0.5:
+                        element.setdefault(name, round(float(rng.uniform(1, 9)), 1))
+    return data
 
 
 def pypsa_optimum(network):

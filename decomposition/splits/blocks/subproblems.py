@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....models.common.arrays import Array, ByUnit, ColumnValues, Indices
+from ....models.common.waiting import results_of
 from ....models.runs.base_run import BaseRun
 from ...relaxation.responses import Augmentation, Terms
 from ..parts import Parts
@@ -121,7 +122,7 @@ class SplitSubproblems:
             answers = list(map(answer, distinct))
         else:
             with ThreadPoolExecutor(self._run.threads) as pool:
-                answers = list(pool.map(answer, distinct))
+                answers = results_of(pool, answer, distinct)
         by_block = dict(zip(distinct, answers, strict=True))
         return [by_block[block] for block in solved_as]
 

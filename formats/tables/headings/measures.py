@@ -1,88 +1,149 @@
-"""The units of measure that a heading may end in, and the factor to the field's own."""
+"""Units of measure, such as `EUR/kWh` or `MW per 15 min`, as a size and a dimension."""
 
 import re
 import unicodedata
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
 
-SHARE = -1.0  # in place of a factor: the numbers are a share of something else
-PERCENT = -0.01
+MMBTU_PER_MWH = 3.412141633
+_MMBTU_PER_GJ = 0.947817
+Dimension = frozenset[tuple[str, int]]  # each base, with its exponent
 
-_GJ = 0.947817  # MMBtu
-_POWER = {"mw": 1.0, "mwe": 1.0, "kw": 1e-3, "gw": 1e3}
-_SHARES = {"%": PERCENT, "percent": PERCENT, "pct": PERCENT, "pu": SHARE, "share": SHARE}
-_FUELS = {"mmbtu": 1.0, "mbtu": 1.0, "gj": _GJ}
-_BY_DIMENSION: dict[str, dict[str, float]] = {
-    "power": _POWER | {"mva": 1.0} | _SHARES,
-    "energy": {"mwh": 1.0, "kwh": 1e-3, "gwh": 1e3},
-    "ramp": {
-        f"{power}/{time}": size * factor
-        for power, size in _POWER.items()
-        for time, factor in (("h", 1), ("min", 60))
-    }
-    | {"%/h": PERCENT, "%/min": 60 * PERCENT, "pu/h": SHARE},
-    "time": {"h": 1.0, "min": 1 / 60, "days": 24.0},
-    "minutes": {"min": 1.0, "h": 60.0},
-    "money": {"$": 1.0, "$/start": 1.0, "k$": 1e3},
-    "cost.constant": {"$": 1.0, "$/h": 1.0, "k$/h": 1e3},
-    "cost.linear": {"$/mwh": 1.0, "$/mw": 1.0, "$/mw/h": 1.0, "$/kwh": 1e3, "k$/mwh": 1e3},
-    "cost.quadratic": dict.fromkeys(("$/mw2h", "$/mw2", "$/mwh2", "$/mw2/h", "$/h/mw2"), 1.0),
-    "heat.constant": {f"{fuel}{per}": f for fuel, f in _FUELS.items() for per in ("", "/h")},
-    "heat.linear": {f"{fuel}/mw{h}": f for fuel, f in _FUELS.items() for h in ("h", "")}
-    | {"btu/kwh": 1e-3, "kj/kwh": 1e-3 * _GJ},
-    "heat.quadratic": {f"{fuel}/mw2{h}": f for fuel, f in _FUELS.items() for h in ("h", "")},
-    "fuel_price": {f"$/{fuel}": 1 / factor for fuel, factor in _FUELS.items()},
-    "rate": {"t/mwh": 1.0},
-    "share": {"%": PERCENT, "percent": PERCENT, "pu": 1.0, "-": 1.0},
+
+class Measure(NamedTuple):
+    size: float  # in the bases' own units: $, MW, h, MMBtu and t
+    dimension: Dimension
+    currency: str = ""
+    minutes: float | None = None  # a span of time that it names, as in "15 min"
+
+
+# The spellings of each simple unit, by its bases and its size.
+_SIMPLE_UNITS: dict[str, dict[str, float]] = {
+    "power": {"w": 1e-6, "kw kwe kva": 1e-3, "mw mwe mwel mva megawatt megawatts": 1, "gw": 1e3},
+    "power time": {"wh": 1e-6, "kwh": 1e-3, "mwh mwhe mwhel mwhr": 1, "gwh": 1e3, "twh": 1e6},
+    "time": {
+        "s sec secs second seconds": 1 / 3600,
+        "min mins minute minutes": 1 / 60,
+        "h hr hrs hour hours hourly": 1,
+        "d day days daily": 24,
+        "week weeks": 168,
+    },
+    "period": {"period periods step steps timestep timesteps interval intervals": 1},
+    "fuel": {
+        "btu": 1e-6,
+        "mmbtu mbtu": 1,
+        "kj": 1e-6 * _MMBTU_PER_GJ,
+        "mj": 1e-3 * _MMBTU_PER_GJ,
+        "gj": _MMBTU_PER_GJ,
+        "kwhth": 1e-3 * MMBTU_PER_MWH,
+        "mwhth mwht mwhfuel mwhthermal": MMBTU_PER_MWH,
+    },
+    "mass": {"g": 1e-6, "lb lbs": 0.00045359237, "kg": 1e-3, "t tonne tonnes": 1},
+    "share": {"% percent pct": 0.01, "pu share fraction -": 1},
+    "angle": {"deg degree degrees °": 1, "rad": 57.29577951308232},
+    "": {"start starts startup stop shutdown event": 1},
 }
-_ENDINGS = {
-    "_mw_per_h": "ramp",
-    "_per_mwh": "cost.linear",
-    "loss_per_h": "share",
-    "_mw": "power",
-    "_mwh": "energy",
-    "_h": "time",
-    "_minutes": "minutes",
-    "_cost": "money",
-    "efficiency": "share",
-    "_share": "share",
-    "weight": "share",
-    "_factor": "share",
-    "_pu": "share",
+_CURRENCIES = {
+    "$": "$ us$ usd dollar dollars",
+    "€": "€ eur euro euros",
+    "£": "£ gbp",
+    "¥": "¥ jpy cny rmb yuan",
+    "₹": "₹ inr rs",
+    **{code.upper(): code for code in ("aud", "cad", "chf", "dkk", "nok", "pln", "sek", "zar")},
+    "BRL": "brl r$",
+    "": "currency mu",
 }
-_SAME = (
-    (r"[\s^*·()]|(?<=p)\.|(?<=u)\.|(?<=[a-z2])-", ""),
-    (r"usd|eur|gbp|inr|us\$|[€£¥₹]|^rs\.?", "$"),
-    (r"hours?|hrs?", "h"),
-    (r"minutes?|mins", "min"),
-    (r"per(?!cent)", "/"),
-    (r"tonnes?|tco2", "t"),
-    (r"%of.*", "%"),
+_MULTIPLES = {"": 1, "k": 1e3, "1000": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
+_TIDYING = (
+    (r"10(\^3|³)", "1000"),
+    (r"(?<=%)\s*(of\s)?\s*(p_?max|p_?nom|max\w*|cap\w*|demand|load)\b", ""),
+    (r"(?<=[tg])[\s_]*(co2|co₂|so2|nox)(-?eq?)?", ""),
+    (r"(?<!\d)\.|[\s_^*·()\[\]]|(?<=[a-z\d²])-(?=[a-z])", ""),
+    (r"per(?!cent|iod)", "/"),
+    (r"half(an)?hour(ly|s)?", "30min"),
+    (r"quarter(ofan)?hour(ly|s)?", "15min"),
+    (r"(?<=[a-z])(periods?|steps?|intervals?|resolution)$(?<!timestep)(?<!timesteps)", ""),
+)
+# Each of these is as likely to be a word or a symbol, as in "P min" or "cost s".
+_DOUBTFUL = re.compile(
+    r".|min|rs|mu|wh|(half|quarter)?hour(ly)?|daily|days?|share|start.*|st[eo]p.*"
 )
 
 
-def split(heading: str) -> tuple[str, str]:
-    """A heading's stem, and its unit in a plain spelling; "" if it shows none."""
-    text = unicodedata.normalize("NFKC", heading).lower().strip()
-    found = re.fullmatch(r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:,| in )(.*)|(%))", text, re.DOTALL)
-    found = found or re.fullmatch(r"(.*)[ _]([kmg]w|[kmg]wh|pu|pct|percent|\S+/\S+)", text)
-    if not found:
-        return text, ""
-    return found[1], plain(next(group for group in found.groups()[1:] if group is not None))
+def _simple_units() -> dict[str, Measure]:
+    units: dict[str, Measure] = {}
+    for bases, sizes in _SIMPLE_UNITS.items():
+        dimension = frozenset((base, 1) for base in bases.split())
+        for spellings, size in sizes.items():
+            units |= dict.fromkeys(spellings.split(), Measure(size, dimension))
+    money = frozenset([("money", 1)])
+    for currency, spellings in _CURRENCIES.items():
+        for spelling in spellings.split():
+            for prefix, size in _MULTIPLES.items():
+                units[prefix + spelling] = Measure(size, money, currency)
+    return units | dict.fromkeys(("ct", "cent", "cents", "¢"), Measure(0.01, money))
+
+
+_UNITS = _simple_units()
 
 
 def plain(unit: str) -> str:
-    unit = unicodedata.normalize("NFKC", unit).lower()
-    for pattern, same in _SAME:
-        unit = re.sub(pattern, same, unit)
-    return unit
+    """In lower case, with no spaces, and with / for "per"."""
+    unit = unit.lower()
+    for pattern, replacement in _TIDYING:
+        unit = re.sub(pattern, replacement, unit)
+    return unicodedata.normalize("NFKC", unit)
 
 
-def is_unit(text: str) -> bool:
-    unit = plain(text.strip().strip("[]"))
-    return any(unit in units for units in _BY_DIMENSION.values())
+def is_doubtful(unit: str) -> bool:
+    """Whether it may be no unit at all, unless it stands in brackets."""
+    text = plain(unit)
+    return text not in ("$", "€", "£", "¥", "₹", "%") and bool(_DOUBTFUL.fullmatch(text))
 
 
-def units_of(field: str) -> dict[str, float]:
-    if field.startswith("rates.") and field.endswith(".linear"):
-        return _BY_DIMENSION["rate"]
-    dimension = next((name for end, name in _ENDINGS.items() if field.endswith(end)), field)
-    return _BY_DIMENSION.get(dimension, {})
+@lru_cache(maxsize=4096)
+def measure_of(unit: str) -> Measure | None:
+    """None for text that is no unit. All that follows the first / divides."""
+    if not (text := plain(unit)):
+        return None
+    above, *below = text.split("/")
+    exponents = Counter[str]()
+    size = 1.0
+    currency = ""
+    minutes = None
+    factors = [(1, above)] * (above not in ("", "1")) + [(-1, part) for part in below]
+    for sign, written in factors:
+        if (part := _factor(written)) is None:
+            return None
+        size *= part.size**sign
+        exponents.update({base: sign * exponent for base, exponent in part.dimension})
+        currency = currency or part.currency
+        minutes = minutes or part.minutes
+    dimension = frozenset(item for item in exponents.items() if item[1])
+    return Measure(size, dimension, currency, minutes) if dimension or below else None
+
+
+def _factor(text: str) -> Measure | None:
+    """What stands on one side of a /: a simple unit, MW²h, or a span such as 15min."""
+    if text in _UNITS:
+        return _UNITS[text]
+    if (squared := re.fullmatch(r"([kmg]wh?)2(hr?)?", text)) is not None:
+        simple = _UNITS[squared[1]]
+        exponents = Counter({base: 2 for base, _ in simple.dimension})
+        exponents["time"] += bool(squared[2])
+        return Measure(simple.size**2, frozenset((+exponents).items()))
+    span = re.fullmatch(r"(\d{1,4}(?:\.\d+)?)([a-z]+)", text)
+    if span and float(span[1]) and (simple := _UNITS.get(span[2])):
+        hours = float(span[1]) * simple.size
+        if simple.dimension == _UNITS["h"].dimension:
+            return Measure(hours, simple.dimension, minutes=round(60 * hours, 9))
+    return None
+
+
+def in_minutes(unit: str) -> float | None:
+    """The length of a unit of time, or None for any other."""
+    measure = measure_of(unit)
+    if measure is None or measure.dimension != _UNITS["h"].dimension:
+        return None
+    return float(f"{60 * measure.size:.15g}")

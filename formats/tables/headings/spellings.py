@@ -1,15 +1,18 @@
-"""The field that one heading means."""
+"""The field that one heading means, and the unit that it states."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ....models.common.errors import suggestion
 from . import measures
+from .dimensions import Conversion, conversion, own_unit
+from .parts import Parts, joined_on, set_apart
+from .phrases import field_by_ideas
 from .schema import CURVE_TERMS, columns_of, kinds, shape_of, squeezed
 
 REMARK = "ignore"
 CALENDAR = ("date", "year", "month", "day", "minute")
+RENEWABLE = "renewable."  # and then its name: a series beside the load
 # Columns that are no field of a case, but from which fields are worked out.
 DERIVED = {
     "units": (
@@ -21,14 +24,20 @@ DERIVED = {
         "heat.quadratic",
         "heat.linear",
         "heat.constant",
+        "efficiency",
         "fuel_price",
         "other_cost_per_mwh",
-    )
+        "in_service",
+        "initially_on",
+        "max_up_h",
+    ),
+    "demand": ("market_price_per_mwh",),
 }
 _SPELLINGS = {
     "name": "id",
     "period": "hour hours t time timestep timestamp datetime snapshot snapshots interval hr h "
-    "hourending hourbeginning timeperiod step",
+    "hourending hourbeginning timeperiod step timeslot slot hourofday "
+    "timeofday start starttime begin",
     "demand_mw": "load systemdemand systemload pd totalload totaldemand loaddemand powerdemand "
     "pload",
     "reserve_mw": "reserves spinningreserve reserverequirement sr",
@@ -64,44 +73,46 @@ _SPELLINGS = {
     "load_share": "share",
     "energy_mwh": "energycapacity",
     "weight": "probability",
+    "count": "quantity qty nunits numunits copies multiplicity",
+    "in_service": "active available enabled inuse",
+    "initially_on": "u0 uini uinit",
+    "max_up_h": "maxuptime maximumuptime maxon maxontime",
+    "market_price_per_mwh": "lmp dayaheadprice",
     "ramp_mw_per_h": "ramprate ramplimit ramping",
     "hot_start_cost": "hotstart hotstartupcost hotcost hsc hc hcost",
     "cold_start_cost": "coldstartupcost coldcost csc cc ccost",
-    "cold_start_h": "coldstarthours coldstarthrs coldstarttime coldhours csh cshour chour tcold",
+    "cold_start_h": "coldstarthours coldstarthrs coldstarttime coldhours coldhrs "
+    "csh cshour chour tcold",
     "heat.linear": "heatrate averageheatrate incrementalheatrate",
     "heat.constant": "noloadheat noloadfuel",
-    "fuel_price": "fuelcost",
-    "other_cost_per_mwh": "vom variableom variableomcost",
+    "other_cost_per_mwh": "vom variableom variableomcost varom",
     REMARK: "note notes comment comments remark remarks",
 }
-# A heading may end in its field's unit with nothing between the two, as in PminMW.
-_JOINED_UNITS = {
-    "_mw_per_h": "mwperh mwh mwhr mwperhour",
-    "_per_mwh": "permwh mwh usdmwh",
-    "_mwh": "mwh",
-    "_mw": "mw",
-    "_h": "h hr hrs hour hours",
-    "_pu": "pu",
-    "_deg": "deg degrees",
-    "_minutes": "minutes min",
-}
-_COST_UNITS = {"cost.quadratic": "mw2 mw2h mwh2", "cost.linear": "mw mwh", "cost.constant": "h hr"}
-# Left bare, these would not say which of two fields they mean, so their unit must.
-_NEEDS_UNIT = {
+# A field's name ends in its unit, which a heading may leave out.
+_UNIT_ENDING = re.compile(r"(_mw_per_h|_per_mwh|_mwh|_mw|_h|_pu|_deg|_minutes)$")
+# Each of these stems may mean either of two fields, and its unit says which.
+_TOLD_BY_UNIT = {
     "initial": ("initial_mw", "initial_h"),
     "startup": ("startup_mw", "startup_cost"),
     "shutdown": ("shutdown_mw", "shutdown_cost"),
     "period": ("period_minutes",),
     "coldstart": ("cold_start_h", "cold_start_cost"),
-    "cost": ("cost.linear", "cost_per_mwh"),
-    "fuelcost": ("fuel_price", "cost.linear"),
+    "fuelcost": ("cost.linear", "fuel_price"),
 }
+_POLLUTANT = re.compile(r"(co2|so2|nox)(rate|emissions?|intensity|emissions?(rate|factor))?")
+_SOURCE_OF_POWER = re.compile(
+    r"(available|forecast|total|onshore|offshore|rooftop)*"
+    r"(wind|solar|pv|sun|photovoltaics?|renewables?|res|vre|runofriver)"
+    r"(pv|onshore|offshore|farm|park|plant|power|output|gen|generation|production|forecast|"
+    r"available|max|profile|\d)*"
+)
+_TAKES_NO_UNIT = ("period", *CALENDAR, "name", REMARK)
 
 
 class Meaning(NamedTuple):
     field: str
-    factor: float = 1.0  # to the field's own unit; negative where the numbers are shares
-    unit: str = ""
+    unit: str = ""  # as it was stated; "" for bare numbers
+    conversion: Conversion = Conversion()
 
 
 def fields_of(table: str) -> list[str]:
@@ -111,68 +122,134 @@ def fields_of(table: str) -> list[str]:
 
 
 @cache
-def _lookup(table: str) -> tuple[dict[str, str], dict[str, str]]:
-    """Fields by the stem of a heading, and by a stem with its unit."""
+def stems_of(table: str) -> dict[str, str]:
+    """The field of each known stem, which is spelt in small letters and digits alone."""
     stems: dict[str, str] = {}
     if kind := kinds().get(table):
         nouns = [table, table[:-1], kind.singular]
-        nouns += ["generator", "gen", "plant", "generatingunit"] * (table == "units")
+        if table == "units":
+            nouns += ["generator", "generators", "gen", "plant", "powerplant", "generatingunit"]
         endings = ("", "name", "no", "id", "number")
         stems = {squeezed(noun) + ending: "name" for noun in nouns for ending in endings}
-    joined: dict[str, str] = {}
-    for field in [*fields_of(table), *[REMARK] * (columns_of(table) != ["period"])]:
-        ending = next((end for end in _JOINED_UNITS if field.endswith(end)), "")
-        units = (_JOINED_UNITS.get(ending) or _COST_UNITS.get(field, "")).split()
-        own = squeezed(field.removesuffix(ending))
+    has_remarks = columns_of(table) != ["period"]
+    for field in [*fields_of(table), *[REMARK] * has_remarks]:
+        own = squeezed(_UNIT_ENDING.sub("", field))
         for spelling in (own, *_SPELLINGS.get(field, "").split()):
-            if spelling not in _NEEDS_UNIT or spelling == field:
+            if spelling not in _TOLD_BY_UNIT or spelling == field:
                 stems[spelling] = field
-            joined |= {spelling + unit: field for unit in units}
-    return stems, joined | {squeezed(field): field for field in fields_of(table)}
+    return stems
 
 
 def in_unit(field: str, unit: str) -> Meaning | None:
     """None where `field` cannot be given in `unit`."""
-    units = measures.units_of(field)
-    return Meaning(field, units.get(unit, 1.0), unit) if unit in units or not unit else None
+    if not unit or field in _TAKES_NO_UNIT:
+        return Meaning(field, unit)
+    way = conversion(field, unit)
+    return None if way is None else Meaning(field, unit, way)
+
+
+def in_own_unit(field: str) -> Meaning:
+    """A column that is named as the format names its field, which settles the unit."""
+    return Meaning(field, own_unit(field) if field != "efficiency" else "")
+
+
+def fields_by_stem(table: str, stem: str) -> list[str]:
+    """What the words of a heading may mean, before its unit is looked at."""
+    key = squeezed(stem)
+    if table == "demand" and key in ("end", "endtime"):
+        return [REMARK]
+    if table == "demand" and not key:
+        return ["demand_mw"]
+    if table == "demand" and _SOURCE_OF_POWER.fullmatch(key):
+        return [RENEWABLE + stem.strip()]
+    if table == "units" and (gas := _POLLUTANT.fullmatch(key)):
+        return [f"rates.{gas[1]}.linear"]
+    if told := [field for field in _TOLD_BY_UNIT.get(key, ()) if field in fields_of(table)]:
+        return told
+    field = stems_of(table).get(key) or field_by_ideas(table, stem)
+    return [field] if field else []
 
 
 def meaning_of(table: str, heading: object) -> Meaning | None:
-    text = str(heading).strip()
-    if field := _dotted(table, text):
-        return Meaning(field)
-    (stems, joined), (stem, unit) = _lookup(table), measures.split(text)
-    key = squeezed(stem)
-    if not key and table == "demand":
-        key = "load"
-    if table == "units" and (
-        gas := re.fullmatch(r"(co2|so2|nox)(rate|emissions?|intensity)?", key)
-    ):
-        return in_unit(f"rates.{gas[1]}.linear", unit) if unit else None
-    if (known := stems.get(key)) in ("period", *CALENDAR, "name", REMARK):
-        return Meaning(str(known), unit=unit)
-    for field in _NEEDS_UNIT.get(key, ()) if unit else ():
-        if field in fields_of(table) and (meaning := in_unit(field, unit)):
-            return meaning
-    if known and (meaning := in_unit(known, unit)):
-        return meaning
-    # A field's own name may be followed by a unit, as in "p_max_mw (MW)".
-    if stem in fields_of(table) and (meaning := in_unit(stem, unit)) and meaning.factor == 1:
-        return meaning
-    # A "%" or a "k" changes what the numbers mean, so only the field's own unit is read past.
-    field = None if "%" in text else joined.get(squeezed(text)) or stems.get(squeezed(text))
-    if not field and table == "demand" and squeezed(text) == "mw":
-        field = "demand_mw"
-    return Meaning(field) if field else None
+    return _meaning_of(table, str(heading).strip())
 
 
-def _dotted(table: str, text: str) -> str | None:
-    """A heading that holds a name, such as rates.co2.linear or on.G1."""
-    rate = re.fullmatch(rf"rates?[._ ](.+)[._ ]({'|'.join(CURVE_TERMS)})", text, re.IGNORECASE)
+@lru_cache(maxsize=20_000)
+def _meaning_of(table: str, heading: str) -> Meaning | None:
+    if field := _own_name(table, heading):
+        return in_own_unit(field)
+    parts = set_apart(heading)
+    if parts.unit:
+        return _with_unit_set_apart(table, parts) or _without_a_unit(table, heading)
+    return _without_a_unit(table, heading) or _with_unit_joined_on(table, heading)
+
+
+def _own_name(table: str, heading: str) -> str | None:
+    """The field whose name this is, as in p_max_mw, P max MW, rates.co2.linear or on.G1."""
+    rate = re.fullmatch(rf"rates?[._ ](.+)[._ ]({'|'.join(CURVE_TERMS)})", heading, re.IGNORECASE)
     if rate and table == "units":
         return f"rates.{rate[1]}.{rate[2].lower()}"
-    head, _, name = text.partition(".")
-    return f"{head.lower()}.{name}" if name and shape_of(table, head.lower()) == "mapping" else None
+    head, _, name = heading.partition(".")
+    is_renewable = table == "demand" and f"{head.lower()}." == RENEWABLE
+    if name and not set_apart(heading).unit and is_renewable:
+        return RENEWABLE + name
+    if name and shape_of(table, head.lower()) == "mapping":
+        return f"{head.lower()}.{name}"
+    if _has_a_sign_of_a_unit(heading):
+        return None
+    return next((f for f in fields_of(table) if squeezed(f) == squeezed(heading)), None)
+
+
+def _has_a_sign_of_a_unit(text: str) -> bool:
+    """Signs that `squeezed` would drop, though they change what the numbers mean."""
+    return bool(re.search(r"[%％$€£¥₹¢/]", text))
+
+
+def _without_a_unit(table: str, heading: str) -> Meaning | None:
+    if _has_a_sign_of_a_unit(heading) or not (fields := fields_by_stem(table, heading)):
+        return _time_as_a_heading(table, heading)
+    if squeezed(heading) in _TOLD_BY_UNIT and fields[0] not in ("cost.linear", "period"):
+        return None
+    is_in_hours = own_unit(fields[0]) == "h" and squeezed(heading).endswith(("hours", "hrs"))
+    return Meaning(fields[0], "h" if is_in_hours else "")
+
+
+def _time_as_a_heading(table: str, heading: str) -> Meaning | None:
+    """A unit by itself: "Seconds" or "Half hour" for the period, and "MW" for the load."""
+    if "period" in fields_of(table) and measures.in_minutes(heading):
+        is_doubtful = measures.is_doubtful(heading)
+        return None if is_doubtful else Meaning("period", heading)
+    if table == "demand" and re.fullmatch("[kmg]wh?", heading.lower()):
+        return in_unit("demand_mw", heading)
+    return None
+
+
+def _with_unit_set_apart(table: str, parts: Parts) -> Meaning | None:
+    if meaning := _in_first_that_fits(table, parts):
+        return meaning
+    # The stem may state the unit too, as in "p_max_mw (MW)". Then the two must agree.
+    inner = meaning_of(table, parts.stem) if parts.stem else None
+    outer = in_unit(inner.field, parts.unit) if inner else None
+    if inner and outer and (inner.conversion == outer.conversion or not inner.unit):
+        return outer
+    return outer if outer and outer.field.startswith((RENEWABLE, "rates.", "cost.")) else None
+
+
+def _with_unit_joined_on(table: str, heading: str) -> Meaning | None:
+    for parts in joined_on(heading):
+        meaning = _in_first_that_fits(table, parts)
+        if meaning and meaning.field == "period" and measures.in_minutes(parts.unit):
+            return meaning
+        if meaning and meaning.field not in _TAKES_NO_UNIT:
+            return meaning
+    return None
+
+
+def _in_first_that_fits(table: str, parts: Parts) -> Meaning | None:
+    if _has_a_sign_of_a_unit(parts.stem):
+        return None
+    meanings = (in_unit(field, parts.unit) for field in fields_by_stem(table, parts.stem))
+    return next(filter(None, meanings), None)
 
 
 def field_of(table: str, heading: object) -> str | None:
@@ -182,19 +259,6 @@ def field_of(table: str, heading: object) -> str | None:
 
 def is_remark(heading: object) -> bool:
     return field_of("units", heading) == REMARK
-
-
-def hint(table: str, heading: object) -> str:
-    """Why a heading is not understood."""
-    stem, unit = measures.split(str(heading))
-    if unit and (field := _lookup(table)[0].get(squeezed(stem))):
-        known = ", ".join(measures.units_of(field)) or "no unit"
-        return f"{field} cannot be given in '{unit}'; it takes {known}"
-    near = re.fullmatch(r"; did you mean '(.*)'\?", suggestion(squeezed(stem), _lookup(table)[0]))
-    field = _lookup(table)[0][near[1]] if near and len(stem) > 3 else None
-    if field and field != REMARK and in_unit(field, unit):
-        return f"unknown field; did you mean '{field}'?"
-    return f"unknown field{suggestion(heading, columns_of(table))}"
 
 
 def heading_score(table: str, row: list[object]) -> int:

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from . import measures
+from .measures import measure_of
+from .parts import set_apart
 from .schema import squeezed
 from .spellings import Meaning, in_unit
 
@@ -15,13 +16,15 @@ _FAMILIES = (("a", "b", "c"), ("alpha", "beta", "gamma"), ("a1", "a2", "a3"), ("
 _BY_DEGREE = tuple(tuple(f"{letter}{degree}" for degree in range(3)) for letter in "ac")
 # At full output, the slope of a quadratic term is below the first multiple of the linear one. That
 # of a constant term which is taken for quadratic is far above the second.
-_PLAUSIBLE, _ABSURD = 5, 20
+_PLAUSIBLE = 5
+_ABSURD = 20
 ASK = "papers differ on it, so say whether it is cost.quadratic, cost.linear or cost.constant"
 
 
 def symbol_of(heading: object) -> str | None:
-    stem = squeezed(measures.split(str(heading))[0])
-    stem = re.sub(r"^(?:cost|coef+(?:icient)?)|(?<=.)[igj]$", "", stem)
+    stem = squeezed(set_apart(str(heading)).stem)
+    stem = re.sub(r"^(?:cost|coef+(?:icient)?)|(?:cost|coef+(?:icient)?)$", "", stem)
+    stem = re.sub(r"(?<=.)[igj]$", "", stem)
     stem = _GREEK.get(stem, stem)
     return stem if any(stem in family for family in _FAMILIES + _BY_DEGREE) else None
 
@@ -33,19 +36,16 @@ def settle(
 ) -> tuple[dict[int, Meaning], str | None]:
     """The meaning of those columns that can be told safely, and what was assumed for it."""
     column = {symbol_of(heading): at for at, heading in headings.items()}
-    meanings = {}
-    for at, heading in headings.items():
-        unit = measures.split(heading)[1]
-        fields = (f"{curve}.{term}" for curve in ("cost", "heat") for term in _TERMS)
-        if unit and (meaning := next(filter(None, (in_unit(f, unit) for f in fields)), None)):
-            meanings[at] = meaning
-    if meanings or any(measures.split(heading)[1] for heading in headings.values()):
-        return meanings, None
+    units = {at: unit for at, heading in headings.items() if (unit := set_apart(heading).unit)}
+    if units:
+        told = {at: meaning for at, unit in units.items() if (meaning := _by_unit(unit))}
+        # "$" means the constant term only where another column is the linear one.
+        has_linear = any(meaning.field.endswith(".linear") for meaning in told.values())
+        return {at: own for at, own in told.items() if has_linear or not own.conversion.lacks}, None
     for family in _BY_DEGREE:
         if family[0] in column and family[1] in column and set(column) <= set(family):
-            return {
-                column[s]: Meaning(f"cost.{_TERMS[family.index(s)]}") for s in family if s in column
-            }, None
+            terms = zip(family, _TERMS, strict=True)
+            return {column[s]: Meaning(f"cost.{term}") for s, term in terms if s in column}, None
     family = next((family for family in _FAMILIES if set(column) == set(family)), ())
     if not family or p_max is None or any(column[symbol] not in numbers for symbol in family):
         return {}, None
@@ -58,3 +58,10 @@ def settle(
             said = ", ".join(f"{headings[at]} as {meaning.field}" for at, meaning in found.items())
             return found, f"by the sizes of the numbers, read {said}"
     return {}, None
+
+
+def _by_unit(unit: str) -> Meaning | None:
+    bases = dict(measure.dimension) if (measure := measure_of(unit)) else {}
+    curve = "cost" if "money" in bases else "heat"
+    meanings = (in_unit(f"{curve}.{term}", unit) for term in _TERMS)
+    return next(filter(None, meanings), None)

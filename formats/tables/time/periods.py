@@ -12,6 +12,7 @@ from dateutil import parser
 from ....models.common import size_limits
 from ....models.common.errors import InputError, shown
 from ...text import warn
+from ..headings.measures import in_minutes, measure_of
 from ..headings.schema import squeezed
 from ..headings.spellings import CALENDAR
 from ..table import Row, Table
@@ -27,6 +28,30 @@ class Timing(NamedTuple):
 
 
 def timing_of(table: Table) -> Timing:
+    timing = _by_the_cells(table)
+    for field, minutes in _stated_lengths(table).items():
+        if timing.minutes is None:
+            timing = timing._replace(minutes=minutes)
+        elif field == "period" and minutes != timing.minutes:
+            cause = (
+                f"the heading says {minutes:g} minutes, but the times are {timing.minutes:g} apart"
+            )
+            table.fault(table.column(field), cause)
+    return timing
+
+
+def _stated_lengths(table: Table) -> dict[str, float]:
+    """In minutes, from headings such as "Period (15 min)" and "Load (MWh per 15 min)"."""
+    measures = {field: measure_of(meaning.unit) for field, meaning in table.meanings.items()}
+    return {field: own.minutes for field, own in measures.items() if own and own.minutes}
+
+
+def _unit_of_time(table: Table) -> float | None:
+    """In minutes: what 1 stands for in the column of periods, if its heading says so."""
+    return in_minutes(table.meanings["period"].unit) if "period" in table.meanings else None
+
+
+def _by_the_cells(table: Table) -> Timing:
     rows = table.rows
     if len(rows) > size_limits.PERIODS:
         raise InputError(f"{table.place}: more than the limit of {size_limits.PERIODS:,} periods")
@@ -116,7 +141,7 @@ def _counts(table: Table) -> list[float | None]:
     """None for a time. Numbers that are date serials or read as 0130 become times here."""
     counts = [_count(row.values.get("period")) for row in table.rows]
     known = [count for count in counts if count is not None]
-    if len(known) < len(counts) or table.meanings["period"].unit == "min":
+    if len(known) < len(counts) or _unit_of_time(table) not in (None, 60):
         return counts
     is_clock = (
         len(set(known)) > 1
@@ -135,24 +160,38 @@ def _counts(table: Table) -> list[float | None]:
 
 
 def _numbered(table: Table, counts: list[float]) -> Timing:
-    first, stem = min(counts), squeezed(table.headings["period"])
-    if counts == [first + k % 24 for k in range(len(counts))] and first in (0, 1):
+    first = min(counts)
+    unit = _unit_of_time(table)
+    written = table.meanings["period"].unit
+    if written and unit is None and not re.fullmatch(r"[-–\d\s.#]*|no\.?|index", written.lower()):
+        table.say("period", f"'{written}' is no length of time, so the rows are only counted")
+    is_hourly = unit in (None, 60)
+    if is_hourly and first in (0, 1) and counts == [first + k % 24 for k in range(len(counts))]:
         return Timing(table.rows)
     order = sorted(range(len(counts)), key=counts.__getitem__)
-    rows, steps = (
-        [table.rows[k] for k in order],
-        {round(b - a, 9) for a, b in pairwise(sorted(counts))},
-    )
-    in_minutes = table.meanings["period"].unit == "min"
-    is_time, step = in_minutes or stem.startswith(("hour", "timeh")), max(steps, default=1)
-    if is_time and len(steps) == 1 and step not in (0, 1) and first in (0, step):
-        return Timing(rows, step * (1 if in_minutes else 60))
+    rows = [table.rows[k] for k in order]
+    steps = {round(b - a, 9) for a, b in pairwise(sorted(counts))}
+    step = max(steps, default=1)
+    if len(steps) == 1 and step and (minutes := _minutes_of_a_step(table, first, step)):
+        return Timing(rows, minutes)
     for expected, k in enumerate(order, start=0 if first == 0 else 1):
         if counts[k] != expected:
             cause = f"expected period {expected}, found {counts[k]:g}"
             table.fault(table.where(table.rows[k].label, "period"), cause)
             break
     return Timing(rows)
+
+
+def _minutes_of_a_step(table: Table, first: float, step: float) -> float | None:
+    """None where numbers that rise evenly by `step` can only count the periods."""
+    unit = _unit_of_time(table)
+    if length := _stated_lengths(table).get("period"):
+        # They may count the periods, or their minutes, seconds or hours.
+        return length if step in (1, length, 60 * length, length / 60) else None
+    if unit not in (None, 60):
+        return round(step * (unit or 0), 6)
+    is_in_hours = unit == 60 or squeezed(table.headings["period"]).startswith("hour")
+    return 60 * step if is_in_hours and step != 1 and first in (0, step) else None
 
 
 class _Candidate(NamedTuple):
@@ -212,6 +251,8 @@ def _timed(table: Table, counts: list[float | None], field: str) -> Timing:
 def _minutes_of_a_count(table: Table, counts: list[float | None]) -> float:
     """A day on which the clocks change has an hour more or less of them."""
     known = [count for count in counts if count is not None]
+    if unit := _unit_of_time(table):
+        return unit
     if (
         squeezed(table.headings.get("period", "hour")).startswith("h")
         or max(known, default=0) <= 25

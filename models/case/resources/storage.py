@@ -42,6 +42,7 @@ class Store(Resource):
     cyclic: Flag = False
     charge_cost_per_mwh: Series = 0.0
     discharge_cost_per_mwh: Series = 0.0
+    holding_cost_per_mwh_h: Series = 0.0
     simultaneous: FlagSeries = False
 
     @classmethod

@@ -15,6 +15,7 @@ def _(store: Store, values: Values, findings: Findings) -> Injections:
         least = np.array(getattr(store, f"min_{way}_mw"))
         findings.at_most(f"least {way}", place, np.minimum(mw, least - mw), 0.0)
         findings.charge(mw, getattr(store, f"{way}_cost_per_mwh"))
+    findings.charge(stored, store.holding_cost_per_mwh_h)
     both = np.where(store.simultaneous, 0.0, np.minimum(charge, discharge))
     findings.at_most("charging while discharging", place, both, 0.0)
 

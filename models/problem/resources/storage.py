@@ -16,7 +16,7 @@ def _(store: Store, algebra: Algebra) -> None:
     least, most = series(store.min_energy_mwh), series(store.energy_mwh)
     least[-1] = max(least[-1], store.final_min_mwh or 0)
     most[-1] = most[-1] if store.final_max_mwh is None else min(most[-1], store.final_max_mwh)
-    stored = algebra.variable("stored_mwh", least, most)
+    stored = algebra.variable("stored_mwh", least, most, store.holding_cost_per_mwh_h)
     algebra.inject(store.bus, charge, -1)
     algebra.inject(store.bus, discharge)
 

@@ -167,7 +167,7 @@ def test_hot_and_cold_starts_as_kazarlis_counts_them(tmp_path):
             "and so in 8 more rows",
         ),
         ("name,pmax,linear\na,9,1", "Zeit,Last\n1,5", "'Zeit': unknown field"),
-        ("name,pmax,linear,Available\na,9,1,no", "demand\n5", "'Available': unknown field"),
+        ("name,pmax,linear,Owned\na,9,1,no", "demand\n5", "'Owned': unknown field"),
         ("name,pmax,linear\na,9,10%", "demand\n5", "10% is a share"),
         (
             "name,pmax,linear\na,9,1",

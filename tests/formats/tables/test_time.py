@@ -6,11 +6,11 @@ UNITS = "name,p_max_mw,cost.linear,initial_h\na,500,10,1\n"
 
 
 def read(tmp_path, demand, wind=None):
-    (tmp_path / "units.csv").write_text(UNITS)
-    (tmp_path / "demand.csv").write_text("\n".join(demand))
+    (tmp_path / "units.csv").write_text(UNITS, encoding="utf-8")
+    (tmp_path / "demand.csv").write_text("\n".join(demand), encoding="utf-8")
     if wind:
-        (tmp_path / "renewables.csv").write_text("name\nw\n")
-        (tmp_path / "renewable_max_mw.csv").write_text("\n".join(wind))
+        (tmp_path / "renewables.csv").write_text("name\nw\n", encoding="utf-8")
+        (tmp_path / "renewable_max_mw.csv").write_text("\n".join(wind), encoding="utf-8")
     return ucgap.load(tmp_path)
 
 

@@ -29,17 +29,18 @@ class Plain(ucgap.Rule):
 
 @pytest.mark.long
 def test_an_edit_in_an_imported_module_runs_only_its_rows_again(tmp_path, no_duals):
-    (tmp_path / "idea.py").write_text(IDEA)
+    (tmp_path / "idea.py").write_text(IDEA, encoding="utf-8")
     (tmp_path / "parts").mkdir()
-    (knobs := tmp_path / "parts" / "knobs.py").write_text("STEP = 0.00\n")
+    (knobs := tmp_path / "parts" / "knobs.py").write_text("STEP = 0.00\n", encoding="utf-8")
     (plan := tmp_path / "race.toml").write_text(
         'cases = "kazarlis-10"\nmethods = ["idea.py:Plain(scale=2)", "lr"]\n'
-        "options = {max_sweeps = 20, polish = false}\n"
+        "options = {max_sweeps = 20, polish = false}\n",
+        encoding="utf-8",
     )
     idle = ucgap.study(plan)
     assert idle.table["sweeps"].max() <= 20 and set(idle.table["version"]) == {ucgap.__version__}
     assert idle.summary["method"].tolist() == ["lr", "idea.py:Plain(scale=2)"]
-    knobs.write_text("STEP = 0.01\n")
+    knobs.write_text("STEP = 0.01\n", encoding="utf-8")
     again = ucgap.study(plan).table
     assert again["own_bound"][0] > idle.table["own_bound"][0]
     assert again["seconds"][1] == idle.table["seconds"][1]
@@ -90,7 +91,7 @@ def test_the_target_is_measured_from_the_dual_optimum_whoever_enters(tmp_path):
     plan = {"cases": case_of(units, [60]), "methods": "lr", "options": options, "folder": tmp_path}
     study = ucgap.study(plan)
     (dual,) = (tmp_path / "duals").iterdir()
-    assert json.loads(dual.read_text())["dual_at_least"] == pytest.approx(780)
+    assert json.loads(dual.read_text(encoding="utf-8"))["dual_at_least"] == pytest.approx(780)
     assert study.table["own_bound"][0] == pytest.approx(5 * 60)
     assert study.summary.loc[0, ["runs_with_target", "reached_target"]].tolist() == [1, 0]
     written = {path: path.stat().st_mtime_ns for path in tmp_path.glob("*/*.json")}

@@ -1,4 +1,5 @@
 import contextlib
+import signal
 import socket
 import subprocess
 import sys
@@ -18,7 +19,7 @@ def write_plan(folder, scales="[1, 0.5]"):
     folder.mkdir(exist_ok=True)
     cases = [small_path(name).as_posix() for name in ("maintenance", "parallel-lines")]
     text = f'cases = {cases}\nmethods = ["milp", "bundle"]\n[variations]\ndemand_scale = {scales}\n'
-    (folder / "s.toml").write_text(text)
+    (folder / "s.toml").write_text(text, encoding="utf-8")
     return folder / "s.toml"
 
 
@@ -70,27 +71,42 @@ def test_a_killed_study_resumes_with_no_run_repeated_or_lost(tmp_path):
     assert (tmp_path / "s-runs" / "report.html").read_text(encoding="utf-8").count("<img") == 4
 
 
-@pytest.mark.slow
-def test_dask_loses_a_worker_and_gives_the_same_table(tmp_path):
+def cluster(folder):
+    """Its address on this machine, and the commands for its scheduler and for a worker."""
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-P", "-m", "dask"]
+    address = f"tcp://127.0.0.1:{port}"
+    dask = [sys.executable, "-P", "-m", "dask"]
     here = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [
-        *dask,
-        "worker",
-        address,
-        *here,
-        "--no-nanny",
-        "--nthreads",
-        1,
-        "--local-directory",
-        tmp_path,
-    ]
+    alone = ["--no-nanny", "--nthreads", 1, "--local-directory", folder]
+    scheduler = [*dask, "scheduler", "--port", port, *here]
+    return address, scheduler, [*dask, "worker", address, *here, *alone]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="a process cannot be sent SIGINT on Windows")
+def test_ctrl_c_ends_the_run_on_a_dask_worker(tmp_path):
+    address, scheduler, worker = cluster(tmp_path)
+    plan = 'cases = ["synthetic-week"]\nmethods = ["milp"]'
+    (path := tmp_path / "s.toml").write_text(plan, encoding="utf-8")
+    with (
+        started(*scheduler),
+        started(*worker) as busy,
+        started(*COMMAND, "study", path, "--scheduler", address) as study,
+    ):
+        run = wait_until(lambda: workers_of(busy))[0]
+        study.send_signal(signal.SIGINT)
+        assert study.wait(60) == 130
+        wait_until(lambda: not run.is_running())
+
+
+@pytest.mark.slow
+def test_dask_loses_a_worker_and_gives_the_same_table(tmp_path):
+    address, scheduler, worker = cluster(tmp_path)
     plan = write_plan(tmp_path / "cluster", "[1]")
     with (
-        started(*dask, "scheduler", "--port", port, *here),
+        started(*scheduler),
         started(*worker) as doomed,
         started(*worker),
         started(*COMMAND, "study", plan, "--scheduler", address) as study,

@@ -131,7 +131,7 @@ def stored_study(folder, results, more=""):
     """A study that has ended with these results, in the order of its runs."""
     ucgap.save(CASE, folder / "case.json")
     text = f'cases = "case.json"\nmethods = ["milp", "priority"]\n{more}'
-    (path := folder / "s.toml").write_text(text)
+    (path := folder / "s.toml").write_text(text, encoding="utf-8")
     store = Store(folder / "s-runs")
     for (_, job), result in zip(runs_of(*read_plan(path)), results, strict=True):
         store.put(job.key, {"result": result.to_dict()})

@@ -13,7 +13,7 @@ STORE = {"name": "X", "energy_mwh": 100, "initial_mwh": 50, "charge_mw": 20, "di
 
 
 def same_name():
-    return json.loads((DATA / "unsound" / "same-name.json").read_text())
+    return json.loads((DATA / "unsound" / "same-name.json").read_text(encoding="utf-8"))
 
 
 def test_a_holder_that_could_be_a_unit_or_a_store_is_refused():
@@ -102,9 +102,9 @@ def ucjl_with_a_store(name):
 )
 def test_a_format_whose_stores_hold_no_reserve_still_opens(with_a_store, name, tmp_path):
     path = tmp_path / "case.json"
-    path.write_text(json.dumps(with_a_store(f"{name} (store)")))
+    path.write_text(json.dumps(with_a_store(f"{name} (store)")), encoding="utf-8")
     named_apart = ucgap.load(path)
-    path.write_text(json.dumps(with_a_store(name)))
+    path.write_text(json.dumps(with_a_store(name)), encoding="utf-8")
     with pytest.warns(ucgap.CaseWarning, match="a generator that holds reserve has this name"):
         assert ucgap.load(path) == named_apart
 

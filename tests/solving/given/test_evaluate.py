@@ -24,9 +24,11 @@ def test_a_schedule_in_any_layout_has_the_optimums_cost(optimum, tmp_path):
     printed = (
         mw.round(2).rename(columns=lambda name: f"Unit {name[1:]}").assign(Load=mw.sum(axis=1))
     )
-    (tmp_path / "paper.csv").write_text(f"Table 4\n\n{printed.replace(0, '-').to_csv()}Total,1,2\n")
+    (tmp_path / "paper.csv").write_text(
+        f"Table 4\n\n{printed.replace(0, '-').to_csv()}Total,1,2\n", encoding="utf-8"
+    )
     (tmp_path / "digits.csv").write_text(
-        "".join(f"{name},{''.join(map(str, on[name]))}\n" for name in on)
+        "".join(f"{name},{''.join(map(str, on[name]))}\n" for name in on), encoding="utf-8"
     )
     for name in ("r.json", "r.xlsx", "r"):
         ucgap.save(optimum, tmp_path / name)
@@ -139,11 +141,14 @@ def test_files_and_functions_on_the_command_line_and_in_a_study(tmp_path, no_dua
     ucgap.save(small("maintenance"), tmp_path / "case.json")
     ucgap.solve(small("maintenance")).commitment.to_csv(tmp_path / "mine.csv")
     (tmp_path / "idea.py").write_text(
-        "import ucgap\ndef solve(case):\n    print('hi')\n    return ucgap.solve(case, 'milp')\n"
+        "import ucgap\ndef solve(case):\n    print('hi')\n    return ucgap.solve(case, 'milp')\n",
+        encoding="utf-8",
     )
     methods = ["MILP", "mine.csv", "idea.py:solve", "short=alr(max_iterations=2, gap=1%)"]
     compared = run("compare", "case.json", "--methods", ",".join(methods), "--json", cwd=tmp_path)
     rows = [(row["method"], row["cost"]) for row in json.loads(compared.stdout)["table"]]
     assert rows == [(name, 7400) for name in ("milp", "mine.csv", "idea.py:solve", "short")]
-    (tmp_path / "s.toml").write_text(f"cases = ['case.json']\nmethods = {methods[1:]}")
+    (tmp_path / "s.toml").write_text(
+        f"cases = ['case.json']\nmethods = {methods[1:]}", encoding="utf-8"
+    )
     assert list(ucgap.study(tmp_path / "s.toml").table["cost"]) == [7400] * 3

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..models.case.case import Case
-from ..models.case.curves import convex_hull
-from ..models.common.errors import InputError, suggestion
-from .foreign import REQUIRED, Remarks, Section
-from .ledger import Ledger
-from .no_effect import PGLIB_UC
+from ...models.case.case import Case
+from ...models.case.curves import convex_hull
+from ...models.common.errors import InputError, suggestion
+from ..foreign import REQUIRED, Remarks, Section
+from ..ledger import Ledger
+from ..no_effect import PGLIB_UC
 
 
 def is_pglib_uc(data: dict[str, Any]) -> bool:

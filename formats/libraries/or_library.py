@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..models.case.case import Case
-from ..models.case.fields import number
-from ..models.common.errors import InputError
-from .ledger import TABLES, Ledger
-from .no_effect import OR_LIBRARY
-from .text import warn
+from ...models.case.case import Case
+from ...models.case.fields import number
+from ...models.common.errors import InputError
+from ..ledger import TABLES, Ledger
+from ..no_effect import OR_LIBRARY
+from ..text import warn
 
 _UNIT_FIGURES = 16
 Section = tuple[int, str, list[float]]  # its line, its keyword, and the figures up to the next

@@ -1,0 +1,1 @@
+"""The files of the benchmark libraries pglib-uc and OR-Library."""

@@ -1,0 +1,211 @@
+"""Numbers with no unit of measure, checked against the rest of the case.
+
+A bare column is read in its field's own unit, unless that is implausible and another is not.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from statistics import median
+
+from ..headings.dimensions import conversion, own_unit
+from ..headings.overrides import overrule
+from ..headings.parts import words_of
+from ..headings.spellings import RENEWABLE
+from ..table import Table
+
+_RAMPS = ("ramp_mw_per_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
+_TIMES = ("min_up_h", "min_down_h", "max_up_h", "cold_start_h", "cold_after_h", "initial_h")
+_TYPICAL_PRICE = 50.0  # in $/MWh
+_TYPICAL_HOURS = 8.0  # of a minimum up or down time
+_TYPICAL_SHARE = 0.3  # of a minimum or a ramp in the maximum, and of wind or reserve in the load
+_LARGE_BESIDE_A_SHARE = 20  # beside a size of at least this, a number up to 1 is a share of it
+_FAR_APART = 100  # as a ratio of the units' sizes and the peak
+_SLOWEST_RAMP = 0.05  # as a share of the maximum in an hour
+
+
+def check_bare_numbers(units: Table, series: Sequence[Table], hours: float) -> None:
+    """`series` are the table demand, and those that add columns to it."""
+    demand = next((table for table in series if table.numbers("demand_mw")), None)
+    _take_unit_from_title(units, "p_max_mw")
+    if demand:
+        _take_unit_from_title(demand, "demand_mw")
+        _match_units_and_load(units, demand)
+        for table in series:
+            _check_beside_the_load(table, demand)
+    if any(units.numbers("p_max_mw")):
+        _check_shares(units)
+        _check_powers(units, hours)
+        _check_prices(units)
+    _check_times(units, hours)
+
+
+def guess(table: Table, field: str, unit: str, reason: str) -> None:
+    """Read a column in `unit`, and say why and how to overrule that."""
+    stated = table.meanings[field].unit
+    table.restate(field, unit)
+    other = stated or own_unit(field)
+    stating = overrule(table.headings[field], f"{field} ({other if other != unit else 'UNIT'})")
+    opening = f"its heading says {stated}, but" if stated else "it has no unit, and"
+    table.say(
+        field, f"{opening} {reason}, so it is read in {unit}. To overrule that, use {stating}"
+    )
+
+
+def _factor(field: str, unit: str) -> float:
+    way = conversion(field, unit)
+    return way.factor if way else 1.0
+
+
+def _is_more_plausible(table: Table, field: str, unit: str, typical: float) -> bool:
+    """Whether the bare numbers come nearer to what is typical in `unit` than as they stand."""
+    sizes = [abs(value) for value in table.numbers(field) if value]
+    if not (table.is_bare(field) and sizes and typical > 0):
+        return False
+    as_they_stand = median(sizes) / typical
+    return abs(math.log(as_they_stand * _factor(field, unit))) < abs(math.log(as_they_stand))
+
+
+def _unit_of_power(table: Table, field: str) -> str:
+    """kW for a column in kW or kWh, and so on; MW for a bare one."""
+    found = re.search(r"([kg]?)w", table.meanings[field].unit.lower().replace("mw", ""))
+    return {"k": "kW", "g": "GW", "": "W"}[found[1]] if found else "MW"
+
+
+def _take_unit_from_title(table: Table, field: str) -> None:
+    named = {
+        unit
+        for title in table.titles
+        for unit in re.findall(r"(?i)(?<![a-z])[kmg]wh?\b(?!/)", re.sub(r"/\w+", "", title))
+    }
+    if len(named) == 1 and table.is_bare(field):
+        unit = named.pop()
+        if unit.lower() != "mw" and conversion(field, unit):
+            guess(table, field, unit, f"the table's title or name says {unit}")
+
+
+def _match_units_and_load(units: Table, demand: Table) -> None:
+    """Where only one side states its unit, the other is often meant in that too."""
+    sizes = [size for size in units.numbers("p_max_mw") if size > 0]
+    peak = max(demand.numbers("demand_mw"))
+    if not sizes or peak <= 0:
+        return
+    unit = _unit_of_power(demand, "demand_mw")
+    if _is_more_plausible(units, "p_max_mw", unit, peak / len(sizes)):
+        return guess(units, "p_max_mw", unit, f"the load is in {unit}")
+    unit = _unit_of_power(units, "p_max_mw")
+    if _is_more_plausible(demand, "demand_mw", unit, sum(sizes)):
+        return guess(demand, "demand_mw", unit, f"the units are in {unit}")
+    if min(sizes) > _FAR_APART * peak or peak > _FAR_APART * sum(sizes):
+        for table, field in ((demand, "demand_mw"), (units, "p_max_mw")):
+            if table.is_bare(field):
+                stating = overrule(table.headings[field], f"{field} (kW)")
+                table.say(
+                    field,
+                    f"it has no unit and is read in MW, but the load peaks at {peak:,g} MW and the "
+                    f"units have {sum(sizes):,g}. If it is in another unit, use such as {stating}",
+                )
+    return None
+
+
+def _check_beside_the_load(table: Table, demand: Table) -> None:
+    peak = max(demand.numbers("demand_mw"))
+    unit = _unit_of_power(demand, "demand_mw")
+    is_large = peak / _factor("demand_mw", unit) >= _LARGE_BESIDE_A_SHARE
+    for field in [own for own in table.meanings if own.startswith(("reserve_mw", RENEWABLE))]:
+        looks_like_shares = table.is_bare(field) and is_large and _are_shares(table.numbers(field))
+        if looks_like_shares and field == "reserve_mw":
+            guess(table, field, "pu", "no value is above 1, as with a share of the load")
+        elif looks_like_shares:
+            cause = (
+                "no value is above 1, so these seem to be shares of a capacity that is not given. "
+                "Multiply them by that capacity; if they are MW, head the column (MW)"
+            )
+            table.refuse_column(field, cause)
+        elif _is_more_plausible(table, field, unit, _TYPICAL_SHARE * peak):
+            guess(table, field, unit, f"the load is in {unit}")
+
+
+def _are_shares(values: Sequence[float]) -> bool:
+    return all(0 <= value <= 1 for value in values) and any(0 < value < 1 for value in values)
+
+
+def _check_shares(units: Table) -> None:
+    unit = _unit_of_power(units, "p_max_mw")
+    size = median(units.numbers("p_max_mw")) / _factor("p_max_mw", unit)
+    reason = "no value is above 1, as with a share of the unit's maximum"
+    for field in [own for own in ("p_min_mw", *_RAMPS) if units.is_bare(own)]:
+        values = units.numbers(field)
+        # A ramp of 1 throughout is the whole range, and not 1 MW.
+        if not (_are_shares(values) or (field in _RAMPS and set(values) == {1})):
+            continue
+        # Beside a maximum in GW they may be GW too, unless they would then be above it.
+        if size >= _LARGE_BESIDE_A_SHARE or (unit == "GW" and median(values) > size):
+            guess(units, field, "pu" if field == "p_min_mw" else "pu/h", reason)
+
+
+def _check_powers(units: Table, hours: float) -> None:
+    unit = _unit_of_power(units, "p_max_mw")
+    size = median(units.numbers("p_max_mw"))
+    for field in [own for own in units.meanings if own.endswith(("_mw", "_mw_per_h"))]:
+        own_choice = f"{unit}/h" if field in _RAMPS else unit
+        if field == "p_max_mw" or not units.is_bare(field):
+            continue
+        if _is_more_plausible(units, field, own_choice, _TYPICAL_SHARE * size):
+            guess(units, field, own_choice, f"the maximum is in {unit}")
+        elif field in _RAMPS and units.numbers(field):
+            _doubt_a_ramp(units, field, size, hours)
+
+
+def _doubt_a_ramp(units: Table, field: str, size: float, hours: float) -> None:
+    if median(units.numbers(field)) < _SLOWEST_RAMP * size:
+        doubt = "which is very slow for these units"
+        other = "MW/min"
+    elif hours != 1:
+        doubt = f"though periods last {60 * hours:g} minutes"
+        other = "MW/period"
+    else:
+        return
+    stating = overrule(units.headings[field], f"{field} ({other})")
+    units.say(field, f"it has no unit and is read in MW/h, {doubt}. For {other}, use {stating}")
+
+
+def _check_prices(units: Table) -> None:
+    if not units.is_bare("cost.linear"):
+        return
+    heading = units.headings["cost.linear"]
+    is_in_kw = _unit_of_power(units, "p_max_mw") == "kW"
+    if is_in_kw and _is_more_plausible(units, "cost.linear", "$/kWh", _TYPICAL_PRICE):
+        guess(units, "cost.linear", "$/kWh", "the units are in kW")
+        if units.is_bare("cost.quadratic"):
+            guess(units, "cost.quadratic", "$/kW2h", "the linear cost is in $/kWh")
+    elif is_in_kw or not re.search(
+        r"(?i)marginal|var|linear|energy|increm|^\W*[a-cβ]\w?\W*$|beta", heading
+    ):
+        # "Cost" alone could be that of an hour, or of building the unit.
+        units.say(
+            "cost.linear",
+            "it has no unit, and is read as 'cost.linear', the cost of each MWh. To overrule that, "
+            f"use {overrule(heading)}",
+        )
+
+
+def _check_times(units: Table, hours: float) -> None:
+    bare = [field for field in _TIMES if units.is_bare(field) and any(units.numbers(field))]
+    values = [abs(value) for field in bare for value in units.numbers(field)]
+    # In hours, none of them would have any effect.
+    are_periods = hours > 1 and all(value == int(value) and value <= hours for value in values)
+    are_periods &= any(value % hours for value in values)
+    for field in bare:
+        ends_in_min = words_of(units.headings[field])[-1:] == ["min"]
+        if ends_in_min and _is_more_plausible(units, field, "min", _TYPICAL_HOURS):
+            guess(units, field, "min", "its numbers are too large for hours")
+        elif are_periods:
+            guess(units, field, "periods", f"periods last {hours:g} hours")
+        elif hours != 1:
+            stating = overrule(units.headings[field], f"{field} (periods)")
+            units.say(
+                field,
+                f"it has no unit and is read in hours, though periods last {60 * hours:g} minutes. "
+                f"If it counts periods, use {stating}",
+            )

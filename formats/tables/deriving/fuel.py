@@ -1,0 +1,91 @@
+"""A unit's running cost from the price of its fuel, and its heat rate or its efficiency."""
+
+from ..headings.measures import MMBTU_PER_MWH, measure_of
+from ..headings.overrides import overrule
+from ..table import Row, Table
+from .bare_numbers import guess
+
+_TERMS = ("quadratic", "linear", "constant")
+_HEAT = tuple(f"heat.{term}" for term in _TERMS)
+# In MMBtu/MWh. A real heat rate lies between 3.4 and about 30, so these mean a slip of 1,000.
+_IMPOSSIBLY_LOW = 0.1
+_IMPOSSIBLY_HIGH = 1000
+
+
+def refuse_what_does_not_go_together(table: Table) -> None:
+    has = table.headings.__contains__
+    burning = [field for field in (*_HEAT, "efficiency") if has(field)]
+    if burning and not has("fuel_price"):
+        cause = "fuel use needs a column of fuel prices, such as 'Fuel price ($/MMBtu)'"
+        if has("cost.linear"):
+            cause += ", unless the costs hold the fuel already"
+        table.refuse_column(burning[0], cause, "ignore" if has("cost.linear") else None)
+    elif has("fuel_price") and not burning:
+        _refuse_a_price_alone(table)
+    elif has("efficiency") and has("heat.linear"):
+        table.refuse_column("efficiency", "the heat rate says the same", "ignore")
+    elif (has("heat.linear") or has("efficiency")) and has("cost.linear"):
+        cause = (
+            "it may hold the fuel's cost already, or not. The command below adds the two; if it "
+            "does hold it, ignore the columns of the fuel instead"
+        )
+        table.refuse_column("cost.linear", cause, "other_cost_per_mwh")
+
+
+def _refuse_a_price_alone(table: Table) -> None:
+    cause = "a fuel price needs a heat rate or an efficiency"
+    measure = measure_of(table.meanings["fuel_price"].unit)
+    if "cost.linear" in table.headings:
+        table.refuse_column("fuel_price", f"{cause}, unless the costs hold it already", "ignore")
+    elif measure is None or "fuel" not in dict(measure.dimension):
+        table.refuse_column("fuel_price", f"{cause}, unless it is for each MWh made", "cost.linear")
+    else:
+        table.refuse_column("fuel_price", cause)
+
+
+def check_units_of_fuel(table: Table) -> None:
+    if rates := [rate for rate in table.numbers("heat.linear") if rate > 0]:
+        _check_heat_rates(table, rates)
+    if table.is_bare("efficiency") and max(table.numbers("efficiency"), default=0) > 1:
+        guess(table, "efficiency", "%", "it has values above 1")
+    if table.is_bare("fuel_price") and "efficiency" in table.headings:
+        guess(table, "fuel_price", "$/MWh", "it stands beside an efficiency")
+    elif table.is_bare("fuel_price"):
+        table.say("fuel_price", "has no unit, and is read in $/MMBtu; a heading may end in ($/GJ)")
+    for field in [own for own in table.meanings if own.startswith("rates.")]:
+        if table.is_bare(field):
+            stating = overrule(table.headings[field], f"{field} (kg/MWh)")
+            table.say(field, f"has no unit, and is read in t/MWh; if not, use such as {stating}")
+
+
+def _check_heat_rates(table: Table, rates: list[float]) -> None:
+    unit = table.meanings["heat.linear"].unit
+    smaller, larger = ("kJ/kWh", "GJ/MWh") if "j" in unit.lower() else ("Btu/kWh", "MMBtu/MWh")
+    if max(rates) >= _IMPOSSIBLY_HIGH:
+        guess(table, "heat.linear", smaller, f"no plant burns so many {larger}")
+    elif max(rates) < _IMPOSSIBLY_LOW and unit:
+        guess(table, "heat.linear", larger, f"no plant burns so few {smaller}")
+    elif not unit:
+        table.say("heat.linear", f"has no unit, and is read in {larger}")
+
+
+def add_fuel_cost(table: Table, row: Row) -> None:
+    values = row.values
+    price = values.pop("fuel_price", None)
+    other = values.pop("other_cost_per_mwh", None)
+    heat = {term: values.pop(f"heat.{term}") for term in _TERMS if f"heat.{term}" in values}
+    if (efficiency := values.pop("efficiency", None)) is not None:
+        if 0 < efficiency <= 1:
+            heat["linear"] = MMBTU_PER_MWH / efficiency
+        else:
+            cause = f"must be above 0 and at most 1, found {efficiency:g}"
+            table.fault(table.where(row.label, "efficiency"), cause)
+    if bool(heat) != (price is not None):
+        burning = next(field for field in (*_HEAT, "efficiency") if field in table.headings)
+        if (place := table.where(row.label, "fuel_price" if heat else burning)) not in table.unread:
+            table.fault(place, "the cell is empty, and the fuel's cost needs it; write 0 for none")
+    for term, burnt in heat.items():
+        cost = values.get(f"cost.{term}", 0) + burnt * (price or 0)
+        values[f"cost.{term}"] = round(cost, 12) if efficiency is None else float(f"{cost:.12g}")
+    if other is not None:
+        values["cost.linear"] = values.get("cost.linear", 0) + other

@@ -1,0 +1,59 @@
+"""A unit's fields from the columns that papers print in their place."""
+
+import numpy as np
+
+from ...text import warn
+from ..sheet import Share
+from ..table import Row, Table
+from . import fuel, starts
+from .service import read_flags
+
+_ZERO_IF_BLANK = (
+    "cost.constant",
+    "cost.quadratic",
+    "startup_cost",
+    "p_min_mw",
+    "min_up_h",
+    "min_down_h",
+)
+
+
+def derive_unit_fields(table: Table, periods: int, hours: float) -> None:
+    fuel.refuse_what_does_not_go_together(table)
+    starts.check_columns_of_starts(table)
+    if not table.has_header:
+        return
+    fuel.check_units_of_fuel(table)
+    read_flags(table, periods)
+    for row in table.rows:
+        if (ramp := row.values.pop("ramp_mw_per_h", None)) is not None:
+            row.values.setdefault("ramp_up_mw_per_h", ramp)
+            row.values.setdefault("ramp_down_mw_per_h", ramp)
+        _multiply_shares(row)
+        fuel.add_fuel_cost(table, row)
+        starts.add_hot_and_cold_starts(table, row, hours)
+    _say_blanks(table)
+
+
+def _multiply_shares(row: Row) -> None:
+    """A minimum or a ramp may be a share of the maximum, and a start may cost so much a MW."""
+    size = np.array(row.values.get("p_max_mw", 0))
+    for field, value in row.values.items():
+        if isinstance(value, Share) and not field.endswith(("_factor", "efficiency")):
+            of_what = size if field == "p_min_mw" else size.max()
+            row.values[field] = np.multiply(value, of_what).round(9).tolist()
+
+
+def _say_blanks(table: Table) -> None:
+    """In ucgap's own template a blank is the default, but free energy is rarely meant."""
+    own = [field for field in _ZERO_IF_BLANK if table.headings.get(field, field).lower() != field]
+    for field in [field for field in ("cost.linear", *own) if field in table.headings]:
+        others = ("cost.mw",) if field.startswith("cost.") else (f"{field}.alpha", f"{field}.value")
+        blank = [row for row in table.rows if not row.values.keys() & {field, *others}]
+        blank = [row for row in blank if table.where(row.label, field) not in table.unread]
+        if blank and (len(blank) < len(table.rows) or field == "cost.linear"):
+            more = f", as in {len(blank) - 1} more rows" if blank[1:] else ""
+            warn(
+                f"{table.where(blank[0].label, field)}: the cell has no value{more}, so {field} "
+                "is taken as 0; write 0 if that is meant"
+            )

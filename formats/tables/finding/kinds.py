@@ -1,0 +1,88 @@
+"""Which table a sheet is: by its name, or else by its headings."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ...text import warn
+from ..headings.overrides import Overrides
+from ..headings.schema import squeezed, table_of
+from ..headings.spellings import CALENDAR, RENEWABLE
+from ..sheet import Sheet
+
+_ROWS_TO_LOOK_AT = 5
+# The fields by which a table is told. Where no sheet has the first set, the next will do.
+_TELLING_FIELDS = {
+    "units": ({"p_max_mw", "cost"}, {"p_max_mw", "p_min_mw"}, {"p_max_mw"}, {"p_min_mw", "cost"}),
+    "demand": ({"period", "demand_mw"}, {"period", "market_price_per_mwh"}),
+    "buses": ({"name", "load_share"},),
+    "lines": ({"from_bus", "to_bus", "reactance_pu"},),
+    "storage": ({"energy_mwh", "charge_mw"},),
+}
+# The last resort, for the two tables that no case can do without.
+_TELLING_NAMES = {
+    "units": r"generators?|units?|plants?|gen(?!eration)|thermal",
+    "demand": r"load|demand",
+}
+
+
+def fields_in(kind: str, headings: Iterable[Any], overrides: Overrides) -> dict[int, str]:
+    """By position. All costs count as one field, and so do all parts of a date."""
+    fields = {}
+    for k, cell in zip(range(200), headings, strict=False):
+        if isinstance(cell, str) and (field := overrides.field(kind, cell)):
+            is_cost = field.startswith(("cost.", "heat.", "efficiency"))
+            fields[k] = "period" if field in CALENDAR else "cost" if is_cost else field
+    return fields
+
+
+def _fields_by_line(kind: str, sheet: Sheet, overrides: Overrides) -> list[set[str]]:
+    """Of its first rows, and of its first column, where the headings run down the side."""
+    rows = [row for row in sheet.rows if any(row)]
+    lines = [*rows[:_ROWS_TO_LOOK_AT], [row[0] for row in rows]]
+    return [set(fields_in(kind, line, overrides).values()) for line in lines]
+
+
+def kinds_of(sheets: list[Sheet], overrides: Overrides, doubts: list[str]) -> list[str | None]:
+    """A sheet of another name is taken for a table that is missing, if it alone fits.
+
+    Each sheet for which only a word in its name speaks is added to `doubts`.
+    """
+    found = [table_of(sheet.name) for sheet in sheets]
+    for kind, choices in _TELLING_FIELDS.items():
+        if kind in found or (kind == "lines" and "buses" not in found):
+            continue
+        if kind == "demand" and "bus_demand_mw" in found:
+            continue
+        free = {k: sheet for k, sheet in enumerate(sheets) if found[k] is None}
+        if (telling := _told(kind, choices, free, overrides)) is not None:
+            k, how = telling
+            found[k] = kind
+            doubts += [sheets[k].place] if how == "name" else []
+            warn(f"{sheets[k].place}: by its {how}, it is read as the table {kind}")
+    return found
+
+
+def _told(
+    kind: str, choices: Iterable[set[str]], free: dict[int, Sheet], overrides: Overrides
+) -> tuple[int, str] | None:
+    lines = {k: _fields_by_line(kind, sheet, overrides) for k, sheet in free.items()}
+    for needed in choices:
+        fitting = [k for k in free if any(needed <= fields for fields in lines[k])]
+        if len(fitting) == 1:
+            return fitting[0], "headings"
+        if fitting:
+            free = {k: free[k] for k in fitting}
+            break
+    pattern = _TELLING_NAMES.get(kind)
+    named = [k for k, sheet in free.items() if pattern and re.search(pattern, squeezed(sheet.name))]
+    return (named[0], "name") if len(named) == 1 else None
+
+
+def holds_more_series(sheet: Sheet, overrides: Overrides) -> bool:
+    """Whether it has by period what could stand beside the load, such as wind or the reserve."""
+    for fields in _fields_by_line("demand", sheet, overrides):
+        has_series = any(f.startswith((RENEWABLE, "reserve_mw")) for f in fields)
+        if has_series and "period" in fields and "demand_mw" not in fields:
+            return True
+    return False

@@ -1,0 +1,104 @@
+"""The user's own word on what a heading means: `--column` and `columns=`."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+
+from ....models.common.errors import InputError, shown, suggestion
+from .dimensions import units_of
+from .measures import in_minutes, measure_of
+from .parts import joined_on, set_apart, stated_unit
+from .schema import table_of, tables_by_period
+from .spellings import REMARK, Meaning, fields_of, in_own_unit, in_unit, meaning_of
+
+
+def quoted_for_the_shell(word: str) -> str:
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)
+
+
+def overrule(heading: object, field: str = "FIELD") -> str:
+    return f"--column {quoted_for_the_shell(f'{str(heading).strip()}={field}')}"
+
+
+class UnfitUnit(ValueError):
+    """The heading states a unit in which the user's field cannot be given."""
+
+    def __init__(self, field: str, unit: str) -> None:
+        super().__init__(field, unit)
+        self.field = field
+        self.unit = unit
+
+
+class Overrides:
+    """A key is a heading, or as in `units:a` a heading of one table."""
+
+    def __init__(self, given: Mapping[str, str] | None) -> None:
+        self.given = {str(key).strip(): str(field).strip() for key, field in (given or {}).items()}
+        self._unused = set(self.given)
+
+    def _key(self, table: str, heading: object) -> str | None:
+        for key in self.given:
+            prefix, _, rest = key.partition(":")
+            wanted = rest if rest and table_of(prefix) == table else key
+            if str(heading).strip().casefold() == wanted.strip().casefold():
+                return key
+        return None
+
+    def field(self, table: str, heading: object) -> str | None:
+        """By the user's word, or else by the heading. This does not count as a use of that word."""
+        key = self._key(table, heading)
+        meaning = meaning_of(table, heading if key is None else set_apart(self.given[key]).stem)
+        return meaning and meaning.field
+
+    def meaning(self, table: str, heading: object) -> Meaning | None:
+        if (key := self._key(table, heading)) is None:
+            return None
+        self._unused.discard(key)
+        said = self.given[key]
+        if said.lower() in (REMARK, ""):
+            return Meaning(REMARK)
+        stem, unit = set_apart(said)
+        named = meaning_of(table, stem)
+        if named is None and table in tables_by_period():
+            return Meaning(f"@{said}")
+        if named is None:
+            choices = suggestion(said, [*fields_of(table), REMARK])
+            raise InputError(f"option columns: the table {table} has no field '{said}'{choices}")
+        if named != in_own_unit(named.field):  # as in Size=Pmax_kW
+            unit = unit or named.unit
+        if not unit:
+            return _in_the_headings_unit(table, named.field, str(heading))
+        if (meaning := in_unit(named.field, unit)) is None:
+            takes = ", ".join(units_of(named.field)) or "none"
+            raise InputError(
+                f"option columns: {named.field} cannot be given in '{unit}'; it takes {takes}"
+            )
+        return meaning
+
+    def refuse_unused(self, source: str) -> None:
+        if self._unused:
+            raise InputError(
+                *(
+                    f"option columns: {source} has no column {shown(key)}"
+                    for key in sorted(self._unused)
+                )
+            )
+
+
+def _in_the_headings_unit(table: str, field: str, heading: str) -> Meaning:
+    """A field's name ends in its own unit, which must not overrule the one in the heading."""
+    understood = meaning_of(table, heading)
+    if understood and understood.field == field:
+        return understood if understood.unit else in_own_unit(field)
+    unit = stated_unit(heading)
+    if not unit:
+        # A word such as "min" or "s" counts as a unit only where it fits.
+        doubtful = (parts.unit for parts in joined_on(heading) if parts.unit in heading.lower())
+        is_time = field == "period" or "h" in units_of(field)
+        unit = next((own for own in doubtful if is_time and in_minutes(own)), "")
+    if meaning := in_unit(field, unit):
+        return meaning
+    if measure_of(unit) and units_of(field):
+        raise UnfitUnit(field, unit)
+    return Meaning(field)

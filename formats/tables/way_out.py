@@ -1,0 +1,134 @@
+"""How each column was understood, what is still needed, and the command that would get past."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from ...models.common.errors import shown
+from ..unreadable import TEMPLATE
+from .finding.tables import Found
+from .headings.dimensions import own_unit
+from .headings.hints import fitting_fields
+from .headings.measures import measure_of
+from .headings.overrides import overrule, quoted_for_the_shell
+from .headings.parts import stated_unit
+from .headings.schema import tables_by_period
+from .headings.spellings import Meaning
+from .sheet import filled_lines
+from .table import Table
+
+_MOST_COLUMNS_SHOWN = 40
+_USUAL_FIELDS = {
+    "units": "name, p_min_mw, p_max_mw, cost.constant, cost.linear, cost.quadratic, startup_cost, "
+    "shutdown_cost, min_up_h, min_down_h, ramp_up_mw_per_h, ramp_down_mw_per_h, initial_h, "
+    "initial_mw, initially_on, count, in_service, heat.linear, efficiency, fuel_price",
+    "demand": "period, demand_mw, reserve_mw, renewable.NAME",
+}
+
+
+def _tables(found: Found) -> list[Table]:
+    return [*found.tables.values(), *found.more_series]
+
+
+def reading(found: Found, is_brief: bool = False) -> list[str]:
+    """If it `is_brief`, it leaves out the lesser tables that have no fault."""
+    lines = []
+    for table in _tables(found):
+        if is_brief and table.kind not in _USUAL_FIELDS and not table.unread:
+            continue
+        lines.append(f"{table.place} is read as the table {table.kind}:")
+        fields = {heading: field for field, heading in table.headings.items()}
+        headings = [heading[:60] for heading in table.all_headings[:_MOST_COLUMNS_SHOWN]]
+        width = max(map(len, headings), default=0)
+        for heading, short in zip(table.all_headings, headings, strict=False):
+            if heading in fields:
+                said = _understood(table, table.meanings[fields[heading]])
+            else:
+                said = "ignored" if heading in table.ignored else "NOT UNDERSTOOD"
+            lines.append(f"  {short:<{width}}  ->  {said}")
+        if (more := len(table.all_headings) - len(headings)) > 0:
+            lines.append(f"  and {more:,} more columns")
+        if table.needed:
+            lines.append(f"  still needed: {', '.join(table.needed)}")
+    for sheet in found.others:
+        first = [shown(cell) for cell in filled_lines(sheet.rows)[0].cells[:8] if cell]
+        lines.append(f"{sheet.place} is read as no table. It begins with {', '.join(first)}.")
+    return lines
+
+
+def _understood(table: Table, meaning: Meaning) -> str:
+    field = meaning.field
+    if field.startswith("@"):
+        field = tables_by_period()[table.kind][1]
+        said = f"{field} of {meaning.field[1:]}"
+    else:
+        said = field
+    if meaning.unit:
+        return f"{said}, in {meaning.unit}"
+    return f"{said}, taken to be in {own_unit(field)}" if own_unit(field) else said
+
+
+def cures(found: Found) -> dict[str, str]:
+    """What --column should say of each heading at fault. FIELD and UNIT are left to the user."""
+    all_cures: dict[str, str] = {}
+    every_heading = [own.casefold() for table in _tables(found) for own in table.all_headings]
+    for table in _tables(found):
+        for heading, cure in (table.cures | _for_what_is_needed(table)).items():
+            is_shared = every_heading.count(heading.casefold()) > 1
+            all_cures[f"{table.kind}:{heading}" if is_shared else heading] = cure
+    return all_cures
+
+
+def _for_what_is_needed(table: Table) -> dict[str, str]:
+    """A required field goes to an unknown column, if that is the only one that could hold it."""
+    unknown = [heading for heading, cure in table.cures.items() if cure == "FIELD"]
+    needed = [field for field in table.needed if field not in table.cures.values()]
+    given = {}
+    for field in needed:
+        fitting = [heading for heading in unknown if _could_hold(table, heading, field)]
+        rivals = [own for own in needed if fitting and _could_hold(table, fitting[0], own)]
+        if len(fitting) == len(rivals) == 1:
+            given[fitting[0]] = field
+    return given
+
+
+def _could_hold(table: Table, heading: str, field: str) -> bool:
+    has_unit = measure_of(stated_unit(heading)) is not None
+    return not has_unit or field in fitting_fields(table.kind, heading, table.headings)
+
+
+def has_blanks(said: Iterable[str]) -> bool:
+    return any(re.search(r"\bFIELD$|\(UNIT\)", text) for text in said)
+
+
+def command(path: str | None, columns: Mapping[str, str]) -> str:
+    """For the shell, or for Python where the tables came from there."""
+    if path is None:
+        return f"columns={dict(columns)!r}"
+    options = " ".join(overrule(heading, field) for heading, field in columns.items())
+    return f"ucgap solve {quoted_for_the_shell(path)} {options}"
+
+
+def advice(found: Found, to_run: str | None, would_work: bool) -> list[str]:
+    if to_run is None:
+        is_lost = "units" not in found.tables or not all(t.has_header for t in _tables(found))
+        return [TEMPLATE] if is_lost else []
+    if would_work:
+        opening = "If that is what the columns mean, this reads the case:"
+    elif "FIELD" in to_run or "(UNIT)" in to_run:
+        opening = "Put in what each column means, and then this goes on:"
+    else:
+        opening = "Once the other faults are mended in the file, this goes on:"
+    lines = [opening, f"  {to_run}"]
+    if to_run.startswith("ucgap"):
+        lines.append("In Python, give the same as columns={HEADING: FIELD}.")
+    for table in _tables(found):
+        if "FIELD" in table.cures.values() and "FIELD" in to_run and table.kind in _USUAL_FIELDS:
+            lines.append(
+                f"In the table {table.kind}, the usual fields are {_USUAL_FIELDS[table.kind]}."
+            )
+    if "=FIELD" in to_run or "'FIELD'" in to_run:
+        lines.append(
+            "A unit may follow a field, as in 'p_max_mw (kW)'. Say ignore only of a column that "
+            "has no bearing on the schedule."
+        )
+    return lines
