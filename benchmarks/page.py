@@ -127,7 +127,7 @@ def own(records: Records) -> str:
         ]
         distances = [distance(figure, alr["optimum"]) for figure in figures]
         rows.append([f"`{case}`", alr["iterations"], *distances])
-    header = ["Case", "Steps", "Own cost", "Own bound", "Polished cost", "Polished bound"]
+    header = ["Case", "Iterations", "Own cost", "Own bound", "Polished cost", "Polished bound"]
     return table([*header, "`priority`, own", "`priority`, polished"], rows)
 
 
@@ -159,11 +159,13 @@ def checks(records: Records) -> str:
     commits = " and ".join(dict.fromkeys(run["commit"] for run in ours))
     checked = [run for run in ours if "passed" in run]
     words = [run["bound_is"] for run in checked]
+    without_a_bound = sum(word not in ("verified", "false", "unverified") for word in words)
     return (
         f"The {len(ours)} runs of ucgap are of commit {commits}. {len(checked)} have a schedule, "
         f"and `ucgap check` passes {sum(run['passed'] for run in checked)} of those. It verifies "
         f"{words.count('verified')} bounds and finds {words.count('false')} false. "
-        f"{words.count('unverified')} stand on HiGHS's word, wholly or in part."
+        f"{words.count('unverified')} stand on HiGHS's word, wholly or in part. "
+        f"{without_a_bound} report no bound."
     )
 
 
