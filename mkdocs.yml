@@ -1,11 +1,13 @@
 site_name: ucgap
 use_directory_urls: false
-hooks: [docs/site.py]
+hooks: [docs/site.py, docs/command_line.py, docs/search_entries.py]
 exclude_docs: "*.py"
 theme:
   name: material
   font: false
   features: [navigation.sections, content.code.copy]
+extra_css: [assets/site.css]
+extra_javascript: [assets/search.js]
 validation:
   omitted_files: warn
   anchors: warn
@@ -13,9 +15,10 @@ markdown_extensions:
   - tables
   - toc: {permalink: true}
   - pymdownx.superfences
-  - pymdownx.highlight
+  - pymdownx.highlight: {pygments_lang_class: true}
 plugins:
-  - search
+  - search:
+      pipeline: [] # the default drops common words, such as the "own" of "own cost"
   - mkdocstrings:
       handlers:
         python:
@@ -33,5 +36,5 @@ nav:
       - tutorial.md
       - Lessons: []
   - How to: [your-own-method.md, any-model.md, prices.md, emissions.md, why.md, studies.md, years-and-scenarios.md, contributing.md]
-  - Reference: [api.md, python.md, formats.md, tables.md, other-formats.md, formulation.md, glossary.md]
+  - Reference: [api.md, command-line.md, python.md, formats.md, tables.md, other-formats.md, formulation.md, glossary.md]
   - Explanation: [methods.md, proofs.md, paper.md, benchmarks.md, architecture.md]

@@ -1,5 +1,6 @@
 """MkDocs hooks that add the README, the lessons and the docstrings to the plain Markdown pages."""
 
+import html
 import json
 import re
 from pathlib import Path
@@ -58,7 +59,8 @@ def on_page_markdown(markdown: str, page: Any, files: Any, **_: Any) -> str:
         return text if any((home / target).exists() for home in homes) else link[0]
 
     markdown = re.sub(r"^```(\w+) (\S+)$", r'```\1 title="\2"', markdown, flags=re.MULTILINE)
-    return re.sub(r"\[([^]\n]+)\]\((?!http|data:)([^)#\s]+)(#[^)]+)?\)", relinked, markdown)
+    # The text of a link may run over the end of a line.
+    return re.sub(r"\[([^][]+)\]\((?!http|data:)([^)#\s]+)(#[^)]+)?\)", relinked, markdown)
 
 
 def _lesson(path: Path) -> str:
@@ -69,9 +71,9 @@ def _lesson(path: Path) -> str:
             parts.append(_with_mathml(source))
             continue
         parts.append(f"```python\n{source}\n```")
-        parts += [
-            _output(output) for output in cell["outputs"] if "exercise" not in cell["metadata"]
-        ]
+        if "exercise" not in cell["metadata"]:
+            alt = cell["metadata"].get("alt") or "The figure that this code draws"
+            parts += [_output(output, alt) for output in cell["outputs"]]
     return "\n\n".join(parts)
 
 
@@ -80,16 +82,19 @@ def _with_mathml(text: str) -> str:
 
     def mathml(found: re.Match[str]) -> str:
         drawn = convert(found[2], display="block" if found[1] == "$$" else "inline")
+        if found[1] == "$$":
+            drawn = f'<span class="equation">{drawn}</span>'
         return drawn.replace("*", "&#42;").replace("_", "&#95;")
 
     return re.sub(r"(?<!\\)(\$\$?)(.+?)(?<!\\)\1", mathml, text).replace("\\$", "$")
 
 
-def _output(output: dict[str, Any]) -> str:
+def _output(output: dict[str, Any], alt: str) -> str:
     data = output.get("data", {})
     if "image/png" in data:
         picture = "".join(data["image/png"]).strip()
-        return f'<img alt="The figure that this code draws" src="data:image/png;base64,{picture}">'
+        # Within a div, Markdown leaves the asterisks and backticks of the text alone.
+        return f'<div><img alt="{html.escape(alt)}" src="data:image/png;base64,{picture}"></div>'
     if "text/html" in data:
         return re.sub(
             r'<style.*?</style>| border="1" class="dataframe"',
