@@ -18,6 +18,7 @@ from .deriving.units import derive_unit_fields
 from .finding.tables import Found
 from .headings.schema import kinds, tables_by_period
 from .headings.spellings import CALENDAR, RENEWABLE
+from .headings.weather import weather_in
 from .sheet import Share
 from .table import Row, Table
 from .time.periods import Timing, joined, timing_of
@@ -242,7 +243,16 @@ class Assembly:
                 self._series_places[path] = place
 
     def _add_renewable(self, table: Table, column: str, series: list[float]) -> None:
-        row = {"name": column.removeprefix(RENEWABLE), "max_mw": series}
+        name = column.removeprefix(RENEWABLE)
+        units = self._tables["units"]
+        for source in sorted(weather_in([name]) & units.weather):
+            cause = (
+                f"{units.place} has a unit for the {source} too, so it would count twice. Take "
+                "that row out. If the series is of another plant, head it with that plant's own "
+                f"name, as in {RENEWABLE}NAME"
+            )
+            table.fault(table.column(column), cause)
+        row = {"name": name, "max_mw": series}
         self._add_row("renewables", row, table.column(column))
         table.say(column, "it is read as the most that a renewable can give, at no cost")
 

@@ -13,11 +13,12 @@ from .headings.measures import measure_of
 from .headings.overrides import Overrides, UnfitUnit, overrule
 from .headings.parts import joined_on, set_apart, stated_unit
 from .headings.schema import kinds, squeezed, tables_by_period
-from .headings.spellings import REMARK, Meaning, field_of, in_unit, is_remark, meaning_of
+from .headings.spellings import CALENDAR, REMARK, Meaning, field_of, in_unit, is_remark, meaning_of
+from .headings.weather import weather_in
 from .layouts import Layout
 from .sheet import is_blank
 
-_WEATHER = re.compile(r"wind|solar|\bpv\b|photovolt|intermittent")
+_PLACES = ("region", "zone", "area", "bus", "node", "country")
 _MOST_ALIKE_UNITS = 100  # larger numbers under "Units" are their names
 
 
@@ -55,6 +56,12 @@ class Columns:
             if meaning.field == REMARK and k not in self._settled:
                 self.guesses.append(Said(k, "is no part of a case, and was ignored"))
         self._refuse_repeats()
+        self._refuse_places_as_periods()
+
+    def weather(self) -> set[str]:
+        """Which of wind and sun the rows are named after, or described as."""
+        labels = [k for k, meaning in self.meanings.items() if meaning.field in ("name", REMARK)]
+        return weather_in(word for k in labels for word in self._words(k))
 
     def _take_the_users_word(self, overrides: Overrides) -> None:
         for k, heading in self.headings.items():
@@ -244,15 +251,28 @@ class Columns:
             self.meanings[k] = Meaning("name")
         else:
             self.meanings[k] = Meaning(REMARK)
-        if self._kind == "units" and k in self.meanings and any(map(_WEATHER.search, words)):
+        if self._kind == "units" and k in self.meanings and weather_in(words):
             said = (
                 "it names wind or sun, but a unit can give its maximum in every period. Move such "
-                "rows to a table renewables, or give their series beside the load"
+                "rows to a table renewables, or replace them by their series beside the load"
             )
             self.guesses.append(Said(k, said))
 
     def _are_distinct(self, words: list[str]) -> bool:
         return len(set(words)) == len(self._body)
+
+    def _refuse_places_as_periods(self) -> None:
+        """With no column for the time, each row of the load would be taken as a period."""
+        if self._kind != "demand" or self._fields() & {"period", *CALENDAR}:
+            return
+        for k, meaning in self.meanings.items():
+            is_place = squeezed(self.headings[k]) in _PLACES and k not in self._settled
+            if meaning.field == REMARK and is_place and len(set(self._words(k))) > 1:
+                cause = (
+                    "these rows seem to be places, but a row of this table is a period. Give each "
+                    "period one row with the total load, or use the tables buses and bus_demand_mw"
+                )
+                self.faults.append(Said(k, cause))
 
     def _refuse_repeats(self) -> None:
         seen: dict[str, str] = {}

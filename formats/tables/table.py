@@ -52,6 +52,7 @@ class Table:
         self.cures: dict[str, str] = {}  # by heading: what --column would have to say
         self.needed: list[str] = []  # the required fields that no column has
         self.unread: set[str] = set()
+        self.weather: set[str] = set()  # wind or sun, if some row is named after it
         self.has_header = True
         self.lacks_headings = False  # and is read by a guess
         self._faults = faults
@@ -183,6 +184,7 @@ class Table:
             warn(f"{place(k)}: {guess}")
         fields = {k: m.field for k, m in columns.meanings.items() if m.field != REMARK}
         self.all_headings = list(headings.values())
+        self.weather = columns.weather()
         self.ignored = [headings[k] for k in columns.meanings.keys() - fields.keys()]
         for k, field in sorted(fields.items(), reverse=True):  # of two alike, the first is kept
             self.meanings[field] = columns.meanings[k]

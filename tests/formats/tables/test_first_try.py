@@ -127,6 +127,19 @@ def test_a_unit_that_depends_on_the_weather_is_pointed_out(tmp_path):
         ucgap.load(folder(tmp_path, "name,type,Pmax,cost\na,coal,100,9\nb,solar,50,0\n"))
 
 
+def test_wind_as_a_unit_and_as_a_series_is_not_counted_twice(tmp_path):
+    load = "hour,load,wind\n1,80,30\n2,90,20\n"
+    units = "name,Pmax,cost\nWindsor,100,10\n"
+    with pytest.raises(ucgap.InputError, match=r"column wind: .* would count twice"):
+        ucgap.load(folder(tmp_path, f"{units}Wind_Farm,50,0\n", load))
+    assert ucgap.solve(folder(tmp_path, units, load)).cost == pytest.approx(10 * (50 + 70))
+
+
+def test_loads_by_region_are_not_taken_as_periods(tmp_path):
+    with pytest.raises(ucgap.InputError, match="seem to be places"):
+        ucgap.load(folder(tmp_path, demand="region,demand\nNorth,50\nSouth,70\n"))
+
+
 def test_convert_shows_the_reading_without_solving():
     shown = run_here("convert", DATA / "first-try" / "load-in-mwh")
     assert shown.returncode == 0 and "Load (MWh)  ->  demand_mw, in MWh" in shown.stdout
