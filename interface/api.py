@@ -467,7 +467,7 @@ def build_model(
 def iterate(
     case: Case | Split | Source, method: "str | Rule" = "alr", **options: Unpack[Keywords]
 ) -> Iterator["Iterate"]:
-    """Step through an iteration, one pass at a time.
+    """Go through a method such as `published`, one iteration at a time.
 
     Args:
         case: A case, a split, or what `load` takes.

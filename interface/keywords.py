@@ -59,7 +59,7 @@ class Keywords(TypedDict, total=False):
     tolerance: float | None
     """The violation, as a share of a row's size, that ends an iteration. 0.005 by default."""
     max_iterations: int | None
-    """The most passes of an iteration. 200 by default, or as many as `max_sweeps` allows.
+    """The most iterations. 200 by default, or as many as `max_sweeps` allows.
 
     By default, `published` goes on to 1,000 while it has no schedule.
     """
@@ -70,7 +70,7 @@ class Keywords(TypedDict, total=False):
     penalty: float | None
     """For `published`: the paper's c in $/MW²h. It turns `alr` into `published`."""
     penalty_growth: float | None
-    """For `alr`: the factor on c at each step."""
+    """For `alr`: the factor on c in each iteration."""
     epsilon: float | None
     """For `published` and `alr`: the paper's ε, in MW²h/$."""
     misprinted_sign: bool | None

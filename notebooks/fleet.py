@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ class Unit:
     initial: int = -24  # the hours for which it has been on (positive) or off (negative)
     cooling: tuple[float, ...] = (0.0,)  # what a start costs besides, by the hours off
 
-    def cost(self, output: ArrayLike) -> ArrayLike:
+    def cost(self, output: ArrayLike) -> Any:
         """For one output, or for an array of them."""
         return self.a + self.b * np.asarray(output) + self.d * np.square(output)
 

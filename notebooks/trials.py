@@ -191,7 +191,7 @@ def dispatch_lp(build: Any) -> None:
     running = [replace(unit, d=0.1) for unit in _THREE]
     for demand, count in ((100, 2), (170, 3), (225, 5)):
         # The same by hand: fill the segments in the order of their slopes.
-        segments = []
+        segments: list[tuple[float, float]] = []
         for unit in running:
             points = np.linspace(unit.p_min, unit.p_max, count + 1)
             slopes = np.diff(unit.cost(points)) / np.diff(points)

@@ -1,4 +1,4 @@
-"""The relaxation laid open: its passes and its dual function."""
+"""The relaxation laid open: its iterations and its dual function."""
 
 import contextlib
 from collections.abc import Iterator, Mapping
@@ -6,7 +6,7 @@ from typing import Any
 
 from ..decomposition.dual.case_dual import CaseDual
 from ..decomposition.dual.iterate import Iterate
-from ..decomposition.dual.iteration import Pass
+from ..decomposition.dual.iteration import Answered
 from ..decomposition.dual.proof import proof_at
 from ..decomposition.dual.rule import Rule
 from ..decomposition.master.case_generation import CaseGeneration
@@ -49,15 +49,15 @@ def iterate(
             "give start_multipliers here, or start_from to solve"
         )
     if isinstance(case, Split):
-        from .splits.solve import passes_on
+        from .splits.solve import iterations_on
 
-        return _released(passes_on(case, rule, options))
+        return _released(iterations_on(case, rule, options))
     chosen, state = taken_apart(case, options)
-    return _released(chosen.iteration(rule).passes(state, dispatches))
+    return _released(chosen.iteration(rule).iterations(state, dispatches))
 
 
-def _released(passes: Iterator[Pass]) -> Iterator[Iterate]:
-    while latest := scheduler_released()(next)(passes, None):
+def _released(iterations: Iterator[Answered]) -> Iterator[Iterate]:
+    while latest := scheduler_released()(next)(iterations, None):
         yield latest.state
 
 

@@ -75,20 +75,29 @@ def _write(report: Report, state: State, account: Account) -> None:
             account.iterations = 1
             _own_cost(report.own_cost, account)
             if report.own_cost is None:
-                notes.append("It has no own cost: the dispatch cannot serve the list's commitment.")
+                notes.append(
+                    "It has no own cost, because the list's commitment cannot be dispatched."
+                )
         case BoundReport():
-            notes.append(f"Polishing: cutting planes raised the bound by {money(report.gain)}.")
+            notes.append(
+                f"Polishing raised the bound by {money(report.gain)}, by column generation."
+            )
             write_dual(report.figures, account)
         case RepairReport(origin):
             _origin(origin, account)
             notes.append(
-                f"A commitment that missed {origin.missed_mw:,.1f} MW in all was repaired in "
-                f"{counted(origin.repair_moves, 'move')}, to cost {money(origin.cost)}."
+                f"The first schedule comes from a commitment that missed its constraints by "
+                f"{origin.missed_mw:,.1f} MW in all. It was repaired in "
+                f"{counted(origin.repair_moves, 'move')}, and then cost {money(origin.cost)}."
             )
         case ImprovementReport():
             if report.origin:
                 _origin(report.origin, account)
-            notes.append(f"Polishing: a local search lowered the cost by {money(report.saved)}.")
+            if round(report.saved, 2):
+                saved = money(report.saved)
+                notes.append(f"Polishing lowered the cost by {saved}, by a local search.")
+            else:
+                notes.append("Polishing's local search found no cheaper schedule.")
         case FallbackReport():
             notes.append("The search had no schedule yet, so spare units were committed.")
         case SearchReport():
@@ -125,14 +134,14 @@ def _iteration(report: IterationReport, account: Account) -> None:
     _own_cost(report.own_cost, account)
     if start := report.warm_start:
         notes.append(
-            f"Step 1 took {counted(start.steps, 'adaptive step')} from the priority list's prices, "
-            f"which alone prove {money(start.bound)}."
+            f"Before the method began, {counted(start.steps, 'adaptive step')} improved the "
+            f"priority list's prices. Those alone prove {money(start.bound)}."
         )
     write_course_of_iteration(report, account)
     if report.own_cost is None:
-        notes.append("It has no own cost: the dispatch can serve none of its commitments.")
+        notes.append("It has no own cost, because none of its commitments can be dispatched.")
     else:
-        notes.append(f"Its own schedule is that of step {report.own_step or 1}.")
+        notes.append(f"Its own schedule is that of iteration {report.own_step or 1}.")
     if report.papers_choices:
         _papers_choices(report.papers_choices, account)
 
@@ -146,9 +155,9 @@ def write_course_of_iteration(report: IterationReport, account: Account[BaseRun]
     if report.own_bound > -inf:
         details["bound_after_iteration"] = report.own_bound
     if report.was_cut_short:
-        notes.append("The iteration was cut short to leave time for a schedule.")
+        notes.append("Its iterations were cut short to leave time for a schedule.")
     ending = "converged" if report.converged else "did not converge"
-    notes.append(f"The iteration {ending} in {counted(report.steps, 'step')}.")
+    notes.append(f"It {ending} in {counted(report.steps, 'iteration')}.")
     if (sweeps := report.sweeps_at_its_limit) is not None:
         notes.append(f"It ended at max_sweeps, after {counted(round(sweeps), 'sweep')}.")
     if report.penalties:
@@ -195,8 +204,8 @@ def write_dual(figures: DualFigures, account: Account[BaseRun]) -> None:
     details["dual_at_most"] = finite(figures.ceiling)
     details["dual_is_relaxed"] = figures.is_relaxed
     if not figures.is_solved:
-        steps = counted(figures.steps, "step")
-        account.run.notes.append(f"The dual was stopped short of its optimum, after {steps}.")
+        spent = counted(figures.steps, "iteration")
+        account.run.notes.append(f"The dual was stopped short of its optimum, after {spent}.")
 
 
 def _milp(report: MilpReport, state: State, account: Account) -> None:
@@ -218,8 +227,8 @@ def _milp(report: MilpReport, state: State, account: Account) -> None:
     if report.was_searched:
         size = len(state.problem.fleet) * state.problem.horizon
         notes.append(
-            f"The bound left {counted(report.open_commitments, 'commitment')} of {size:,} open, "
-            "and the MILP took on those."
+            f"Of the {size:,} decisions between on and off, the bound settled all but "
+            f"{report.open_commitments:,}, and the MILP took on those."
         )
 
 
@@ -251,8 +260,9 @@ def explain_open_gap(state: State, account: Account) -> None:
 
 def _tree(tree: TreeReport, account: Account) -> None:
     account.run.notes.append(
-        f"The tree has {tree.leaves:,} {'leaf' if tree.leaves == 1 else 'leaves'}, after "
-        f"{counted(tree.cuts, 'cut')} and {counted(tree.fixings, 'fixing')} by reduced cost."
+        f"The tree has {tree.leaves:,} {'leaf' if tree.leaves == 1 else 'leaves'}. It uses "
+        f"{counted(tree.cuts, 'cut')}, and reduced costs settled "
+        f"{counted(tree.fixings, 'decision')} between on and off."
     )
 
 
@@ -262,8 +272,8 @@ def _cuts(reports: Sequence[CutsReport], account: Account) -> None:
     account.details["cuts_found"] = last.found
     account.details["cuts_binding"] = last.binding
     account.run.notes.append(
-        f"{counted(last.found, 'cut')} in {counted(last.rounds, 'round')}, of which "
-        f"{last.binding:,} bind, raised the bound by {money(gain)}."
+        f"Cuts raised the bound by {money(gain)}. It found {last.found:,} in "
+        f"{counted(last.rounds, 'round')}, and {last.binding:,} of them bind."
     )
 
 
@@ -292,12 +302,13 @@ def _schedules(account: Account) -> None:
     settled = details.setdefault("milp_commitments", 0)
     if "undecided_commitments" not in details:
         return
-    said = f"The dual left {counted(details['undecided_commitments'], 'commitment')} undecided"
-    if details.get("repair_moves"):
-        said += f"; the best start was repaired in {counted(details['repair_moves'], 'move')}"
+    notes = account.run.notes
+    undecided = counted(details["undecided_commitments"], "decision")
+    notes.append(f"The dual's best mix of schedules left {undecided} between on and off open.")
+    if moves := details.get("repair_moves"):
+        notes.append(f"The best schedule comes from a repair of {counted(moves, 'move')}.")
     if settled:
-        said += f"; a MILP settled {counted(settled, 'commitment')}"
-    account.run.notes.append(f"{said}.")
+        notes.append(f"A small MILP then settled {counted(settled, 'decision')}.")
 
 
 def _open_tree(tree: TreeReport) -> str:
@@ -311,17 +322,14 @@ def _open_tree(tree: TreeReport) -> str:
 
 
 def _open_gap(dual: DualFigures, has_cuts: bool, state: State) -> str:
-    what = "What remains is duality gap, bound that the dual did not reach"
-    closers = "The methods branch and hybrid"
+    why = "The bound may also be below the best that prices can give."
+    closers = "branch and hybrid"
     if dual.is_relaxed:
-        why = why_not_exact(state.problem)
-        what = f"What remains is duality gap, bound that is lost because {why}"
-        closers = "The methods milp and hybrid"
-    elif dual.is_solved and has_cuts:
-        what = "What remains is duality gap that no cut closed"
+        why = f"Some of the bound is also lost because {why_not_exact(state.problem)}."
+        closers = "milp and hybrid"
     elif dual.is_solved:
-        what = "No Lagrangian bound can be higher, so what remains is duality gap"
+        why = "No further cut helped." if has_cuts else "No Lagrangian bound can be higher."
     return (
-        f"The search ended by itself at a gap of {percent(state.run.gap)}. {what}, or a saving "
-        f"that the search did not find. {closers} can close it."
+        f"The search ended by itself at a gap of {percent(state.run.gap)}. What remains is duality "
+        f"gap, or a saving that the search did not find. {why} The methods {closers} can close it."
     )

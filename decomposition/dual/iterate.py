@@ -1,4 +1,4 @@
-"""One pass of the iteration, as a user or a multiplier rule sees it."""
+"""One iteration, as a user or a multiplier rule sees it."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -23,8 +23,8 @@ class Iterate:
     row is in the model's own units, and one with an upper limit is turned round into ≥.
 
     Attributes:
-        number: The pass, from 1.
-        converged: Whether Step 3 ends the iteration here.
+        number: The iteration, from 1.
+        converged: Whether Step 3 ends the loop here.
         cost: What the units' responses cost. They need not meet the demand.
         worst_violation: The largest violation, as a share of its constraint's size.
     """
@@ -58,7 +58,7 @@ class Iterate:
 
     @property
     def best_bound(self) -> float:
-        """The highest dual value so far, this pass's included."""
+        """The highest dual value so far, this iteration's included."""
         return max(self.dual_value, self._dual.best.bound)
 
     @property
@@ -67,7 +67,7 @@ class Iterate:
         return self._dual.run.cost
 
     def padded(self, values: ArrayLike) -> RowValues:
-        """An array of an earlier pass, with a 0 for each row that has joined since."""
+        """An array of an earlier iteration, with a 0 for each row that has joined since."""
         given = np.atleast_1d(np.asarray(values, float))
         return np.pad(given, (0, len(self.violation) - len(given)))
 
@@ -96,7 +96,7 @@ class Iterate:
         return self._dual.view.output(self._responses)
 
     def subproblem(self, unit: str) -> Any:
-        """The Pyomo model that `unit` answered in this pass: eq. 12, with its multipliers.
+        """The Pyomo model that `unit` answered in this iteration: eq. 12, with its multipliers.
 
         `model.objective` is `model.unit.cost` plus the terms `energy`, `reserve`, `lines`,
         `emissions`, `penalty` and `proximal` of each period, and a rule's `own_terms`. It is a

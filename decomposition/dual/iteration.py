@@ -16,7 +16,9 @@ from .rule import PreparedRule
 _MOST_TYPICAL_PRICES = 1e9
 
 
-class Pass(NamedTuple):
+class Answered(NamedTuple):
+    """One iteration, and the commitment with which the units answered in it."""
+
     state: Iterate
     on: Commitment
 
@@ -29,8 +31,8 @@ def iterations(
     effort: Effort,
     can_be_served: Callable[[Commitment], bool] = lambda _: True,
     consider: Callable[[Commitment], None] = lambda _: None,
-) -> Iterator[Pass]:
-    """Each pass's commitment is handed to `consider`, which may keep it as a schedule."""
+) -> Iterator[Answered]:
+    """Each iteration's commitment is handed to `consider`, which may keep it as a schedule."""
     relaxation = dual.relaxation
 
     # Step 1: give every multiplier its first value.
@@ -54,7 +56,7 @@ def iterations(
         converged = is_near and can_be_served(responses.on)
         consider(responses.on)
         state = Iterate(dual, effort.steps, multipliers, responses, missed, converged)
-        yield Pass(state, responses.on)
+        yield Answered(state, responses.on)
         if converged:
             return
 

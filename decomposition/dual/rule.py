@@ -31,17 +31,17 @@ class Rule(ABC):
         """Step 4: the next multipliers. Those of inequalities are then kept from going negative.
 
         Args:
-            state: This pass, with its `multipliers`, `violation`, `number` and best figures.
+            state: This iteration, with its `multipliers`, `violation`, `number` and best figures.
         """
 
     def subproblem_terms(self, state: Iterate) -> tuple[ArrayLike, ...] | None:
-        """Step 2 of the next pass: what each unit pays for its output P, besides its priced cost.
+        """What each unit pays for its output P in the next Step 2, besides its priced cost.
 
-        It is called after `step`. The first pass has no such terms. The bound still comes from
-        the plain subproblems, so a pass with terms takes two of `max_sweeps`.
+        It is called after `step`. The first iteration has no such terms. The bound still comes from
+        the plain subproblems, so an iteration with terms takes two of `max_sweeps`.
 
         Args:
-            state: This pass, with the `output_mw` that each unit chose.
+            state: This iteration, with the `output_mw` that each unit chose.
 
         Returns:
             The factor on P in $/MWh, and the factor on P² in $/MW²h, which is not negative. Each

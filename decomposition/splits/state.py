@@ -8,7 +8,7 @@ from typing import Any
 from ...models.runs.base_run import Record
 from ...models.runs.split_run import SplitRun
 from ..dual.adaptive_steps import AdaptiveSteps
-from ..dual.iteration import Pass
+from ..dual.iteration import Answered
 from ..master.column_generation import BoxStep
 from ..stages.shared_state import SharedState
 from .blocks.subproblems import SplitSubproblems
@@ -54,7 +54,7 @@ class SplitState(SharedState):
     def step_three(self, screens: bool) -> WholeModel:
         return self.whole
 
-    def record_of(self, latest: Pass, with_commitment: bool) -> Record:
+    def record_of(self, latest: Answered, with_commitment: bool) -> Record:
         relaxation = self.dual.relaxation
         prices = relaxation.by_model_row(relaxation.by_row(latest.state.multipliers))
         return {"row_prices": [float(f"{price:.6g}") for price in prices[:_MOST_PRICES_LOGGED]]}

@@ -11,7 +11,7 @@ from ...models.runs.base_run import finite
 from ...models.runs.budget import Budget, Effort
 from ..dual.adaptive_steps import AdaptiveSteps
 from ..dual.function import DualFunction
-from ..dual.iteration import Pass, iterations
+from ..dual.iteration import Answered, iterations
 from ..dual.rule import Rule
 from ..dual.users_rules import Step, prepared
 from ..rules.published import Published
@@ -53,7 +53,7 @@ class IterationReport(Report):
 
 @dataclass
 class _Course:
-    """What is kept of the passes as they go by."""
+    """What is kept of the iterations as they go by."""
 
     last: Commitment
     closest: Commitment  # the one that missed least
@@ -66,7 +66,7 @@ class _Course:
     warm_start: WarmStart | None = None
     was_cut_short: bool = False
 
-    def add(self, latest: Pass, rule: Rule) -> None:
+    def add(self, latest: Answered, rule: Rule) -> None:
         state = latest.state
         self.steps = state.number
         self.converged = state.converged
@@ -93,10 +93,10 @@ class Iteration(Stage[SharedState]):
     is_polished: bool = True  # whether later stages need time even after an own schedule
     name: str = "iteration"
 
-    def passes(self, state: SharedState, dispatches: bool = True) -> Iterator[Pass]:
+    def iterations(self, state: SharedState, dispatches: bool = True) -> Iterator[Answered]:
         """To step through. Without `dispatches`, Step 3 looks at the violations alone."""
         self._start_warm(state.dual)
-        yield from self._passes(copy.deepcopy(self.rule), state, dispatches)
+        yield from self._iterations(copy.deepcopy(self.rule), state, dispatches)
 
     def work(self, state: SharedState) -> IterationReport:
         run = state.run
@@ -106,7 +106,7 @@ class Iteration(Stage[SharedState]):
         time = Effort(_TIME_BEFORE_LATER_STAGES, run)
         with run.outlasting_a_stop():
             course.warm_start = self._start_warm(state.dual)
-            for latest in self._passes(rule, state, dispatches=True):
+            for latest in self._iterations(rule, state, dispatches=True):
                 course.add(latest, rule)
                 self._log(state, latest)
                 if time.is_spent and (self.is_polished or not run.has_solution):
@@ -122,7 +122,7 @@ class Iteration(Stage[SharedState]):
         replace(self.warm_start, budget=half).take(dual, stage="start")
         return WarmStart(steps=round(dual.run.sweeps) - 1, bound=dual.best.value)
 
-    def _passes(self, rule: Rule, state: SharedState, dispatches: bool) -> Iterator[Pass]:
+    def _iterations(self, rule: Rule, state: SharedState, dispatches: bool) -> Iterator[Answered]:
         dual = state.dual
         stepping = prepared(rule, self.own_step)
         if stepping.lists_every_row and dual.relaxation.most_rows_held_back <= _MOST_ROWS_LISTED:
@@ -136,7 +136,7 @@ class Iteration(Stage[SharedState]):
             stepping, dual, start, self.tolerance, effort, own.can_be_served, own.consider
         )
 
-    def _log(self, state: SharedState, latest: Pass) -> None:
+    def _log(self, state: SharedState, latest: Answered) -> None:
         state.run.log(
             violation=max(latest.state.worst_violation, 0.0),
             dual_value=finite(latest.state.dual_value),

@@ -11,7 +11,7 @@ from typing import Protocol, TypeVar
 from ...models.common.arrays import Commitment
 from ...models.runs.base_run import BaseRun, Record
 from ..dual.function import DualFunction
-from ..dual.iteration import Pass
+from ..dual.iteration import Answered
 from ..master.column_generation import ColumnGeneration
 
 
@@ -57,7 +57,7 @@ class SharedState(ABC):
     def step_three(self, screens: bool) -> StepThree: ...
 
     @abstractmethod
-    def record_of(self, latest: Pass, with_commitment: bool) -> Record:
+    def record_of(self, latest: Answered, with_commitment: bool) -> Record:
         """What the history keeps of a pass's prices and decisions."""
 
     @property

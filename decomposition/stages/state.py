@@ -18,7 +18,7 @@ from ..dispatch.own_schedules import OwnSchedules
 from ..dispatch.scenarios import ScenarioDispatch
 from ..dual.case_dual import CaseDual
 from ..dual.first_multipliers import first_multipliers, guessed_multipliers
-from ..dual.iteration import Pass
+from ..dual.iteration import Answered
 from ..heuristics.base import Clues
 from ..local_search.improver import Improver
 from ..master.case_generation import CaseGeneration
@@ -104,7 +104,7 @@ class State(SharedState):
     def step_three(self, screens: bool) -> OwnSchedules:
         return OwnSchedules(self.dual, self.dispatch, screens)
 
-    def record_of(self, latest: Pass, with_commitment: bool) -> Record:
+    def record_of(self, latest: Answered, with_commitment: bool) -> Record:
         state = latest.state
         problem = self.problem
         relaxation = self.dual.relaxation

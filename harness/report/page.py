@@ -33,6 +33,7 @@ from .grids import blocks, cost_parts, output_table, stages
 
 _MOST_BINDING = 40
 _MOST_CELLS = 60_000
+_FEWEST_RECORDS = 4  # with fewer, a figure of the course of a run shows less than the table
 # Small, so that the lettering is still legible when a phone scales a figure down.
 _FIGURE_INCHES = (5.6, 3.7)
 Drawing = tuple[str | Callable[[], str], Callable[..., Any]]  # a caption, and its figure
@@ -73,13 +74,12 @@ def _figures(drawings: Iterator[Drawing]) -> list[tuple[str, str]]:
 
 
 def _of_convergence(results: Sequence[Result]) -> Iterator[Drawing]:
-    iterating = [result for result in results if result.multipliers] or results
-    yield partial(words.on_time, results), partial(convergence.convergence, results, "seconds")
-    yield (
-        partial(words.on_steps, iterating),
-        partial(convergence.convergence, iterating, "iteration"),
-    )
-    yield partial(words.on_violation, results), partial(convergence.violation, results)
+    if any(len(result.history) >= _FEWEST_RECORDS for result in results):
+        yield partial(words.on_time, results), partial(convergence.convergence, results, "seconds")
+    looping = [result for result in results if "violation" in result.history]
+    if any((result.iterations or 0) >= _FEWEST_RECORDS for result in looping):
+        yield partial(words.on_iterations, looping), partial(convergence.convergence, looping)
+        yield partial(words.on_violation, looping), partial(convergence.violation, looping)
 
 
 def _drawings(case: Case, results: Sequence[Result], best: Result | None) -> Iterator[Drawing]:
@@ -105,32 +105,32 @@ def _drawings(case: Case, results: Sequence[Result], best: Result | None) -> Ite
 
 
 def _players(case: Case, results: Sequence[Result]) -> Iterator[tuple[str, int, str]]:
-    """Each iteration's method, its number of steps, and those steps for player.js."""
+    """Each iterative method, its number of iterations, and those iterations for player.js."""
     for result in results:
-        steps = [
+        iterations = [
             {
                 "price": [round(price, 2) for price in record["energy_price"]],
                 "short": record["short_mw"],
                 "on": record["on"],
                 "horizon": case.periods,
-                "said": (
-                    f"a constraint is missed by up to {record['violation']:.2%}, and these prices "
-                    f"prove {money(record['dual_value'])} $."
-                ),
+                "said": [
+                    f"Worst violation: {record['violation']:.2%}",
+                    f"Bound at these prices: ${money(record['dual_value'])}",
+                    f"Best bound so far: ${money(record['lower_bound'])}",
+                ],
             }
             for record in data_of(result).history or ()
             if record.get("on")
         ]
-        if len(steps) > 1:
-            yield (
-                result.method,
-                len(steps),
-                json.dumps({"units": [unit.name for unit in case.units], "steps": steps}),
-            )
+        if len(iterations) > 1:
+            shown = {"units": [unit.name for unit in case.units], "iterations": iterations}
+            yield result.method, len(iterations), json.dumps(shown)
 
 
 def section_of(title: str, case: Case, results: Sequence[Result], best: Result | None) -> Section:
-    binding = binding_constraints(*certain(case, best)[:2]) if best else None
+    # Where the limits have prices, their table says more than this list would.
+    is_unpriced = best is not None and best.shadow_prices.empty
+    binding = binding_constraints(*certain(case, best)[:2]) if best and is_unpriced else None
     if binding and len(binding) > _MOST_BINDING:
         binding[_MOST_BINDING:] = [[f"and {len(binding) - _MOST_BINDING:,} more", "", ""]]
     tables = [
@@ -157,7 +157,7 @@ def section_of(title: str, case: Case, results: Sequence[Result], best: Result |
 def split_section(title: str, split: Split, results: Sequence[Result]) -> Section:
     drawings = list(_of_convergence(results))
     for result in [result for result in results if "row_prices" in result.history][:3]:
-        caption = f"The multipliers of {result.method}, with later steps darker."
+        caption = f"The multipliers of {result.method}, with later iterations darker."
         drawings.append((caption, partial(convergence.multipliers, result)))
     tables = [("The blocks", blocks(split))]
     if spent := stages(results):

@@ -13,24 +13,23 @@ TERMS = {
     "bound": "A cost that no schedule can go below.",
     "gap": "How far a cost is above a bound, as a share of the cost.",
     "optimum": "The least cost of any schedule.",
-    "own": "What a method's iteration found by itself.",
-    "polished": (
-        "After a local search has lowered the cost, and further dual steps have raised the bound."
-    ),
+    "own": "What a method's iterations found by themselves, before any polishing.",
+    "polished": "After a local search has lowered the cost, and better prices raised the bound.",
     "verified": "Derived again from the result's proof, by code that shares nothing with a solver.",
-    "solver's": "It stands on the word of a MILP solver.",
+    "solver's": "A MILP solver says so, and gives no proof that could be verified.",
     "claimed": "Stated, with no proof that could be verified.",
     "milp": "The whole problem as one mixed-integer linear program.",
     "published": (
-        "The paper's augmented Lagrangian relaxation: prices steer each unit, with a penalty on "
-        "imbalance."
+        "The paper's augmented Lagrangian relaxation. Prices steer each unit, and a penalty on "
+        "imbalance calms them."
     ),
     "alr": "Our variant of the paper's augmented Lagrangian relaxation.",
-    "lr": "Lagrangian relaxation: prices alone steer each unit.",
+    "lr": "Lagrangian relaxation, in which prices alone steer each unit.",
     "duality gap": "How far the optimum is above the best bound that prices alone can give.",
     "unfinished dual": "How far a method's bound is below that best one.",
-    "sweeps": "How often every unit answered a set of prices.",
-    "dispatches": "How often the outputs of a given commitment were optimised.",
+    "iterations": "How often a method asked the units and then moved its prices.",
+    "sweeps": "How often every unit answered a set of prices. An iteration takes one or two.",
+    "dispatches": "How often the cheapest outputs were found for a given choice of units.",
 }
 
 
@@ -48,47 +47,45 @@ def on_time(results: Sequence[Result]) -> str:
     proving = [
         result for result in results if result.gap is not None and result.seconds is not None
     ]
-    said = "Costs fall and bounds rise, and the optimum lies between them."
+    said = "The best cost falls and the bound rises. The optimum always lies between them."
     if not proving:
         return said
     best = min(proving, key=lambda result: result.gap or 0)
-    return (
-        f"{said} The narrowest gap is that of {best.method}: {percent(best.gap)}, after "
-        f"{best.seconds:.1f} s."
-    )
+    whose = "The gap ends at" if len(results) == 1 else f"{best.method} has the narrowest gap:"
+    return f"{said} {whose} {percent(best.gap)}, after {best.seconds:.1f} s."
 
 
-def on_steps(results: Sequence[Result]) -> str:
+def on_iterations(results: Sequence[Result]) -> str:
     ends = [
-        f"{r.method} ends its own {counted(r.iterations or 0, 'step')} with a bound of "
-        f"{money(r.own_bound)}"
-        for r in results[:3]
-        if r.own_bound is not None
+        f"After {counted(result.iterations or 0, 'iteration')}, the own bound of {result.method} "
+        f"is {money(result.own_bound)}."
+        for result in results[:3]
+        if result.own_bound is not None
     ]
-    return "The same, step by step" + (f": {'; '.join(ends)}." if ends else ".")
+    return " ".join(["What the iterations found by themselves.", *ends])
 
 
 def on_violation(results: Sequence[Result]) -> str:
     worst = {r.method: r.history["violation"].dropna() for r in results if "violation" in r.history}
     ends = [f"{name} goes from {v.iloc[0]:.1%} to {v.iloc[-1]:.1%}" for name, v in worst.items()]
-    return f"How far the units' own answers miss a constraint: {'; '.join(ends[:4])}."
+    said = "The most by which the units' answers miss any constraint, in each iteration"
+    return f"{said}: {'; '.join(ends[:4])}."
 
 
 def on_multipliers(result: Result) -> str:
     first, last = (np.array(p) for p in result.history["energy_price"].dropna().iloc[[0, -1]])
     period = int(np.abs(last - first).argmax())
     return (
-        f"The price that {result.method} offers the units, with later steps darker. It moves most "
-        "in "
-        f"period {period + 1}, from {money(first[period])} to {money(last[period])} $/MWh."
+        f"The price that {result.method} offers the units, with later iterations darker. It moves "
+        f"most in period {period + 1}, from {money(first[period])} to {money(last[period])} $/MWh."
     )
 
 
 def on_tree(result: Result) -> str:
     return (
-        f"{result.method} split the schedules among {result.details.get('leaves', 0):,} leaves. "
-        "None "
-        f"costs less than the lowest leaf, at {money(result.proof_bound)}."
+        f"{result.method} split the schedules among {result.details.get('leaves', 0):,} leaves, "
+        "each with a bound. No schedule costs less than the lowest of those, "
+        f"which is {money(result.proof_bound)}."
     )
 
 
@@ -113,7 +110,7 @@ def on_dispatch(result: Result) -> str:
     output = result.output_mw
     share = output.sum().max() / (output.sum().sum() or 1)
     return (
-        f"Who makes the energy under {result.method}, with the cheapest at full load lowest. "
+        f"Each unit's output under {result.method}, with the cheapest units at the bottom. "
         f"{output.sum().idxmax()} makes most, {share:.0%}, and the peak is in period "
         f"{output.sum(axis=1).idxmax()}."
     )

@@ -198,10 +198,10 @@ class Claims(Tabular):
 
     def _iterations(self) -> Iterator[Claim]:
         for claim, case, penalty, printed in (
-            (f"Steps at c = {PRINTED_PENALTY}", "paper-single-node", PRINTED_PENALTY, 5),
-            ("Steps at c = 0.006", "paper-single-node", 0.006, 17),
-            ("Steps with lines", "paper-lines", PRINTED_PENALTY, 18),
-            ("Steps with the emission cap", "paper-co2", PRINTED_PENALTY, 29),
+            (f"Iterations at c = {PRINTED_PENALTY}", "paper-single-node", PRINTED_PENALTY, 5),
+            ("Iterations at c = 0.006", "paper-single-node", 0.006, 17),
+            ("Iterations with lines", "paper-lines", PRINTED_PENALTY, 18),
+            ("Iterations with the emission cap", "paper-co2", PRINTED_PENALTY, 29),
             ("No convergence without the penalty", "paper-single-node", None, 100),
         ):
             self._progress(claim)
@@ -219,7 +219,7 @@ class Claims(Tabular):
 
     @property
     def grid(self) -> "pd.DataFrame":
-        """The steps to each tolerance, by claim, reserve, start and 1/ε as a multiple of c N."""
+        """The iterations to each tolerance, by claim, reserve, start and 1/ε in units of c N."""
         import pandas as pd
 
         return pd.DataFrame(self._grid)
@@ -266,7 +266,7 @@ class Claims(Tabular):
             f"What the paper leaves open was tried at reserves of {listed(RESERVES, 100)}%, 1/ε of "
             f"{listed(STIFFNESSES)} times cN, tolerances of {listed(TOLERANCES, 100)}%, and "
             f"prices from {' or '.join(STARTS)}. "
-            "Steps are counted until every constraint is met within the tolerance. That step "
+            "Iterations are counted until every constraint is met within the tolerance. That "
             "counts only if the violation stays within it afterwards, or if the commitment can be "
             f"dispatched. The default of the method published is {STIFFNESS:g} cN.",
             *(

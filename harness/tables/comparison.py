@@ -77,11 +77,11 @@ class Comparison(SideBySide):
 
     @property
     def _verdict(self) -> str:
-        low, high = self.optimum
+        high = self.optimum[1]
         if self.best is None or high is None:
             is_infeasible = any(r.status != "failed" and says_infeasible(r) for r in self.results)
             return "The case is infeasible." if is_infeasible else "No method found a schedule."
-        said = [cheapest(self.results, self.best, low), *by_themselves(self.results, high)]
+        said = [*cheapest(self.results, self.best), *by_themselves(self.results, high)]
         if self._options and (gap := self.duality_gap):
             said.append(f"The duality gap of this case is {span(*gap)}.")
             if self._ranges and not self._ranges[1].is_sharp and self._options.window_h is None:
@@ -96,7 +96,7 @@ class Comparison(SideBySide):
         section = section_of("Figures", self.case, self.results, self.best)
         grids = [self._shown(), self._shown_gap_parts()]
         settings = settings_of(self.case, self.results)
-        notes = [self._verdict] * bool(self._opening) + self.notes
+        notes = [self._verdict] * bool(self._opening and self._verdict) + self.notes
         first = in_words(self.contradictions)
         opening = self._opening or self._verdict
         return page(self.title, first, opening, notes, grids, [section], settings)

@@ -44,13 +44,13 @@ def their_part(rows: Sequence[PaperRun]) -> Part:
         "Paper reports: the costs in its Section 5. They cannot come from the data that it prints: "
         "running every unit all day is cheaper. It gives no reserve; we take 5% of demand.",
         "Proven optimum: the cheapest schedule that any method here finds for those data. A lower "
-        f"bound, from branch and price, shows that none is more than {_widest_gap(rows)} cheaper.",
+        f"bound from the method branch shows that none is more than {_widest_gap(rows)} cheaper.",
         "MILP: the same problem as one mixed-integer program, solved by HiGHS as a cross-check. It "
         "stops at the asked gap, and so may be a few dollars dearer.",
         *_on_the_published_method(rows),
-        "Duality gap: how far the optimum lies above the highest value of the dual function, which "
-        "is the best lower bound that the multipliers of eq. 9 can give without its penalty. Where "
-        "two figures stand, it is known only to lie between them.",
+        "Duality gap: how far the optimum lies above the best lower bound that prices alone can "
+        "give. Those prices are the multipliers of the paper's eq. 9. Where two figures stand, the "
+        "gap is known only to lie between them.",
         "Lines in dispatch only: every unit-hour of the optimal single-node schedule stays on, and "
         "others may be added to meet the line limits. That leaves every method little to decide, "
         "so the paper's method does better here, and the duality gap is smaller. To compare the "
@@ -77,8 +77,9 @@ def our_part(rows: Sequence[PaperRun]) -> Part:
         "CO2 cap: the run with lines in commitment, under a cap that binds. Its emission rates by "
         "fuel are illustrative.",
         f"Optimum: proven as above, to {_widest_gap(rows)}.",
-        "Our alr: our variant of the paper's augmented Lagrangian relaxation, by itself. Its c "
-        "grows, and it solves eq. 12 for a few units at a time, with the others' latest outputs.",
+        "Our alr: our variant of the paper's augmented Lagrangian relaxation, by itself. Its "
+        "penalty grows, and its units answer a few at a time, so that each sees what the others "
+        "have just done.",
         "Polished: the schedule of our alr after a local search.",
         *_on_marks(rows, METHODS),
     ]
@@ -130,11 +131,12 @@ def _on_the_published_method(rows: Sequence[PaperRun]) -> Iterator[str]:
     solver = "as a Pyomo model" if is_in_pyomo else "by dynamic programming"
     yield (
         f"Paper's method: its Steps 1 to 4 with the authors' c = {details['first_penalty']:g}, and "
-        "in brackets how far that ends above the optimum. The paper gives no ε; we take "
-        f"1/ε = {STIFFNESS:g} cN, for N units. Each unit's eq. 12 is solved {solver}. We correct "
-        "the sign of its penalty, and minimise it over the output as well as the commitment, since "
-        "outputs from λ alone find no schedule. The cost "
-        "is that of the cheapest commitment of any iteration, dispatched by eqs. 13-18 in Pyomo."
+        "in brackets how far that ends above the optimum. The cost is that of the cheapest "
+        "commitment of any iteration, dispatched by the paper's LP (eqs. 13-18) in Pyomo. The "
+        f"paper gives no ε, so we take 1/ε = {STIFFNESS:g} cN, for N units. Each unit's subproblem "
+        f"(eq. 12) is solved {solver}. We make two changes to it. We correct the sign of its "
+        "penalty. And we let it choose the output as well as the commitment, because outputs that "
+        "follow from the price alone find no schedule."
     )
 
 
@@ -178,8 +180,8 @@ def verdict(runs: PaperRuns) -> str:
     return (
         f"The single-node cost that the paper reports is {PRINTED[SINGLE] / single - 1:.1%} above "
         "the optimum of its own data. By itself, its method "
-        f"{within(PUBLISHED, lambda result: result.own_cost)}. Our variant "
-        f"{within('alr', lambda result: result.own_cost)}; polished, it "
+        f"{within(PUBLISHED, lambda result: result.own_cost)}. By itself, our variant "
+        f"{within('alr', lambda result: result.own_cost)}. After polishing, our variant "
         f"{within('alr', lambda result: result.cost)}."
     )
 
@@ -214,6 +216,8 @@ def findings(runs: PaperRuns) -> Iterator[str]:
     yield (
         "Every cost of ours is that of a schedule that passed an independent check. Independent "
         f"code also derived {counted(words['verified'], 'lower bound')} again, among them those "
-        f"that prove {optima} of the {len(runs.rows)} optima. HiGHS's word is taken for "
-        f"{on_the_solvers_word} besides." + f" {words['false']} are FALSE." * bool(words["false"])
+        f"that prove {optima} of the {len(runs.rows)} optima. For {on_the_solvers_word} of the "
+        "MILP, we have only the word of HiGHS."
+        + f" {words['false']} are FALSE."
+        * bool(words["false"])
     )

@@ -204,6 +204,9 @@ class SideBySide(Tabular):
                     *(said["iterations"], said["seconds"], _status(result)),
                 ]
             )
+        if len(self.results) == 1:  # which is its own best
+            column = grid[0].index("above best")
+            return [row[:column] + row[column + 1 :] for row in grid]
         return grid
 
     def _gap_parts(self) -> Parts:

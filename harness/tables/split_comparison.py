@@ -165,7 +165,7 @@ class SplitComparison(SideBySide):
             if gap := self.duality_gap:
                 said.append(f"The duality gap is {span(*gap)}.")
             said.append(self._ladder.in_words())
-        said += by_themselves(self.results, high, "best solution")
+        said += by_themselves(self.results, high, "solution")
         return " ".join([*said, *self._failures()])
 
     @property

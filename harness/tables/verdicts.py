@@ -31,32 +31,29 @@ def in_plain_words(
     if low is None:
         yield "Nothing here proves how much a better one could save."
     else:
-        is_checked = verified is not None and percent(share(high - verified, high)) == percent(
-            share(high - low, high)
-        )
-        word = "by a proof that was checked" if is_checked else "on a solver's word"
-        yield (
-            "No schedule can be more than "
-            f"{percent(share(high - low, high)) if high else f'${money(high - low)}'} cheaper, "
-            f"{word}."
-        )
+        gap = percent(share(high - low, high))
+        is_checked = verified is not None and percent(share(high - verified, high)) == gap
+        grounds = "The proof of that was checked" if is_checked else "A MILP solver says so"
+        yield f"No schedule can be more than {gap if high else f'${money(-low)}'} cheaper."
+        yield f"{grounds}."
     relaxations = sorted(
         filter(iterates, results), key=lambda r: math.inf if r.own_cost is None else r.own_cost
     )
     for result in relaxations[:1]:
-        above = None if result.own_cost is None else share(result.own_cost - high, high)
-        found = (
-            "found no schedule"
-            if result.own_cost is None
-            else f"found one that costs {percent(above)} more"
-        )
-        yield (
-            f"By itself, the {'best ' * (len(relaxations) > 1)}relaxation, {result.method}, "
-            f"{found}."
-        )
+        who = f"{result.method}, the best of the relaxations," if relaxations[1:] else result.method
+        found = "no schedule"
+        if result.own_cost is not None:
+            found = f"a schedule that costs {_against_the_best(result.own_cost, high)}"
+        yield f"By itself, {who} found {found}."
 
 
-def cheapest(results: Sequence[Result], best: Result, low: float | None) -> str:
+def _against_the_best(cost: float, best: float) -> str:
+    above = share(cost - best, best) or 0
+    return "the same" if above < _NOTHING else f"{percent(above)} more"
+
+
+def cheapest(results: Sequence[Result], best: Result) -> Iterator[str]:
+    """Where the cheapest schedule comes from, and how far the others are above it."""
     high = best.cost or 0.0
 
     def name(result: Result) -> str:
@@ -64,35 +61,26 @@ def cheapest(results: Sequence[Result], best: Result, low: float | None) -> str:
         later = "polishing" if result.options.get("polish", True) else "repair"
         return f"{result.method} after {later}" if is_polished else result.method
 
-    said = f"The cheapest schedule costs ${money(high)} and comes from {name(best)}"
-    if low is not None and high:
-        said += f"; it is proven within {percent(share(high - low, high))} of the optimum"
-    others = [
-        f"{name(r)} is {percent(share(r.cost - high, high))}"
-        for r in results
-        if r is not best and r.cost is not None
-    ]
-    return said + (f", and {listed(others)} above it." if others else ".")
+    others = [result for result in results if result is not best and result.cost is not None]
+    if others or name(best) != best.method:
+        yield f"The cheapest schedule comes from {name(best)}, and costs ${money(high)}."
+    for result in others:
+        yield f"That of {name(result)} costs {_against_the_best(result.cost or 0, high)}."
 
 
-def by_themselves(
-    results: Sequence[Result], best: float, best_is: str = "cheapest schedule"
-) -> Iterator[str]:
-    """What each iteration earns alone, and which are clearly worse than the best of them."""
+def by_themselves(results: Sequence[Result], best: float, noun: str = "schedule") -> Iterator[str]:
+    """What each method's iterations earn alone, and which are clearly worse than the best."""
     widths = {}
     for result in filter(iterates, results):
         below = share(best - (result.own_bound or 0), best)
         above = None if result.own_cost is None else share(result.own_cost - best, best)
-        cost = (
-            "has no own cost"
-            if result.own_cost is None
-            else f"is {percent(above)} above the {best_is}"
+        found = f"no {noun}"
+        if result.own_cost is not None:
+            found = f"a {noun} that is {percent(above)} above the best cost"
+        bound = (
+            f"a bound that is {percent(below)} below {'the best cost' if above is None else 'it'}"
         )
-        under = f"the {best_is}" if result.own_cost is None else "it"
-        yield (
-            f"By itself, {result.method} {cost}, and its own bound is {percent(below)} below "
-            f"{under}."
-        )
+        yield f"By itself, {result.method} finds {found}, and {bound}."
         widths[result.method] = (math.inf if result.own_cost is None else above or 0) + (below or 0)
     leader = min(widths, key=widths.__getitem__, default="")
     worse = [m for m, width in widths.items() if width > _CLEARLY * widths[leader] + _NOTICEABLE]
@@ -101,20 +89,23 @@ def by_themselves(
 
 
 def over_the_control(results: Sequence[Result], control: Result) -> Iterator[str]:
-    def added(cost: float | None, plain: float | None) -> str:
-        if cost is None or plain is None:
-            return "nothing" if cost is None else "a schedule"
-        saved = (plain - cost) / (abs(plain) or 1)
-        return (
-            f"a saving of {percent(saved)}"
-            if saved > _NOTHING
-            else "nothing" + f" (it is {percent(-saved)} dearer)" * (saved < -_NOTHING)
-        )
+    """What the multipliers add to the cost, against a method that has none."""
+    if relaxations := list(filter(iterates, results)):
+        yield "A priority list, which uses no prices, serves as a control."
+    for result in relaxations:
+        yield f"By itself, {_against(result.method, result.own_cost, control.own_cost)}."
+        if result.options.get("polish"):
+            yield f"After polishing both, {_against(result.method, result.cost, control.cost)}."
 
-    parts = [
-        f"{r.method}'s iteration adds {added(r.own_cost, control.own_cost)} by itself"
-        + (f" and {added(r.cost, control.cost)} after polishing" if r.options.get("polish") else "")
-        for r in filter(iterates, results)
-    ]
-    if parts:
-        yield f"In cost, over a priority list with no multipliers, {'; '.join(parts)}."
+
+def _against(method: str, cost: float | None, control: float | None) -> str:
+    if cost is None and control is None:
+        return f"neither {method} nor the list has a schedule"
+    if cost is None:
+        return f"the list has a schedule, and {method} has none"
+    if control is None:
+        return f"{method} has a schedule, and the list has none"
+    saved = (control - cost) / (abs(control) or 1)
+    if abs(saved) <= _NOTHING:
+        return f"{method} and the list cost the same"
+    return f"{method} costs {percent(abs(saved))} {'less' if saved > 0 else 'more'} than the list"

@@ -257,7 +257,7 @@ class Result:
 
     @property
     def history(self) -> "pd.DataFrame":
-        """The best bound and cost after each step."""
+        """The best bound and cost, recorded after each iteration or other piece of work."""
         import pandas as pd
 
         numbers = ["seconds", "lower_bound", "cost", "gap"]

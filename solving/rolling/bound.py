@@ -43,8 +43,8 @@ def bound_whole_horizon(
         record_multipliers(dual, account)
         source = "The windows' multipliers" if joined else "Priority-list prices"
         run.notes.append(
-            f"{source} prove {money(first)} on the whole horizon, and further steps "
-            f"{money(run.bound)}."
+            f"{source} prove {money(first)} on the whole horizon. Further iterations raised that "
+            f"to {money(run.bound)}."
         )
         _split_gap(windows, account)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...decomposition.dual.iteration import Pass
+from ...decomposition.dual.iteration import Answered
 from ...decomposition.dual.rule import Rule
 from ...decomposition.master.column_generation import Goal
 from ...decomposition.splits.stages import FirstSolution, GivenSolution
@@ -72,7 +72,7 @@ def _perform(steps: Steps, given: Steps, state: SplitState) -> None:
         raise
 
 
-def passes_on(split: Split, rule: Rule, options: Options) -> Iterator[Pass]:
+def iterations_on(split: Split, rule: Rule, options: Options) -> Iterator[Answered]:
     refuse_what_needs_a_case(split, rule, options)
     state = state_of(SplitRun(split, threads=options.threads), options)
     try:
@@ -80,7 +80,7 @@ def passes_on(split: Split, rule: Rule, options: Options) -> Iterator[Pass]:
             _ = state.dual
     except Infeasible as infeasible:
         raise InputError(f"{split.name}: the model is infeasible. {infeasible}") from None
-    return iteration_of(rule, options).passes(state)
+    return iteration_of(rule, options).iterations(state)
 
 
 class SolvedDual(NamedTuple):

@@ -55,7 +55,7 @@ def _write(report: Report, state: SplitState, account: Account[SplitRun]) -> Non
             if report.own_cost is None:
                 notes.append("It has no own cost: no pass gave whole numbers that fit together.")
             else:
-                notes.append(f"Its own solution is that of step {report.own_step or 1}.")
+                notes.append(f"Its own solution is that of iteration {report.own_step or 1}.")
         case DualReport(figures):
             account.iterations = figures.steps
             write_dual(figures, account)

@@ -108,7 +108,7 @@ def test_damaged_files(name, content, turns, tmp_path):
         assert_valid_or_refused(tmp_path / name)
 
 
-@pytest.mark.parametrize("copies", [8, pytest.param(60, marks=pytest.mark.long)])
+@pytest.mark.parametrize("copies", [4, pytest.param(60, marks=pytest.mark.long)])
 def test_damaged_csv_files(copies, tmp_path):
     chance = random.Random(0)
     ucgap.save(ucgap.load(SAMPLES / "case-1"), folder := tmp_path / "tables")

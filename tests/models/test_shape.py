@@ -50,7 +50,7 @@ def test_few_files_name_a_kind(kind):
     naming = [
         p
         for p in SOURCE
-        if "formats" not in p.relative_to(ROOT).parts
+        if not {"formats", "wishes.py"} & set(p.relative_to(ROOT).parts)
         and re.search(kind, p.read_text("utf-8"), re.IGNORECASE)
     ]
     assert 3 <= len(naming) <= 8

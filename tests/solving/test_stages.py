@@ -72,14 +72,14 @@ def test_a_frozen_rule_and_a_single_step_come_out_clearly_worse():
 def test_the_verdict_says_when_the_iteration_adds_nothing():
     comparison = ucgap.compare(small("maintenance"), ["alr"])
     assert comparison.control.cost == comparison["alr"].cost == 7400
-    assert "and nothing after polishing" in comparison.verdict
+    assert "After polishing both, alr and the list cost the same" in comparison.verdict
 
 
 def test_a_method_without_an_own_cost_says_so():
     comparison = ucgap.compare("paper-single-node", ["lr"], polish=False, max_iterations=20)
     assert pd.isna(comparison.table.loc["lr", "own_cost"])
     assert list(comparison["lr"].stages["stage"]) == ["iteration", "repair"]
-    assert "lr has no own cost" in comparison.verdict
+    assert "By itself, lr finds no schedule" in comparison.verdict
     assert "| lr | none |" in comparison.to_markdown()
 
 

@@ -109,3 +109,15 @@ def test_the_time_limit_holds_while_the_constraints_are_set_up():
     with pytest.raises(Stopped):
         Problem.of(case, check_clock=Run(case, time_limit=0).check_clock)
     assert ucgap.solve(case, time_limit=1e-9).stopped_by == "time_limit"
+
+
+@pytest.mark.parametrize("method", ["milp", "alr", "branch"])
+def test_a_store_pays_for_what_it_holds(method):
+    store = {"name": "s", "energy_mwh": 30, "charge_mw": 30, "discharge_mw": 30}
+    units = [unit("a", 10), unit("b", 50)]
+    case = case_of(units, [20, 20, 130], storage=[store | {"holding_cost_per_mwh_h": 3}])
+    result = ucgap.solve(case, method, gap=1e-6)
+    # It charges as late as it can, and so holds its 30 MWh for one hour.
+    assert result.cost == pytest.approx(170 * 10 + 30 * 3)
+    verdict = ucgap.check(case, result)
+    assert verdict.ok and (method == "milp" or verdict.bound == "verified")

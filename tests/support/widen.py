@@ -18,8 +18,7 @@ def add_storage(rng, data, peak, periods):
             "inflow_mw": (power * rng.uniform(0, 0.2, periods)).tolist(),
             "min_charge_mw": power * rng.uniform(0.2, 0.9),
             "min_discharge_mw": power * rng.uniform(0.1, 0.4),
-            "discharge_cost_per_mwh": (price := rng.uniform(0, 3)),
-            "holding_cost_per_mwh_h": round(price - 1.5) / 2,
+            "discharge_cost_per_mwh": rng.uniform(0, 3),
             "simultaneous": True,
         }
         store |= {field: value for field, value in maybe.items() if rng.random() < 0.3}

@@ -134,7 +134,8 @@ def _factor(text: str) -> Measure | None:
         exponents["time"] += bool(squared[2])
         return Measure(simple.size**2, frozenset((+exponents).items()))
     span = re.fullmatch(r"(\d{1,4}(?:\.\d+)?)([a-z]+)", text)
-    if span and float(span[1]) and (simple := _UNITS.get(span[2])):
+    if span and float(span[1]) and span[2] in _UNITS:
+        simple = _UNITS[span[2]]
         hours = float(span[1]) * simple.size
         if simple.dimension == _UNITS["h"].dimension:
             return Measure(hours, simple.dimension, minutes=round(60 * hours, 9))

@@ -5,7 +5,7 @@ _METHODS = {
     "branch": "branch and price; the exact optimum, with a proof that needs no solver",
     "milp": "the whole problem by branch and bound; the reference",
     "cuts": "bundle, with valid inequalities that lift the bound past the duality gap",
-    "bundle": "the Lagrangian dual by cutting planes; large fleets in seconds",
+    "bundle": "the Lagrangian dual by column generation; large fleets in seconds",
     "published": "the paper's augmented Lagrangian relaxation, Steps 1 to 4",
     "alr": "our variant of the paper's method, which finds cheaper schedules",
     "lr": "classical Lagrangian relaxation",

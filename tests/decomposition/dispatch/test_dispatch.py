@@ -5,7 +5,7 @@ import ucgap
 from support.cases import small
 from support.generate import random_case
 from support.planted import planted_schedule
-from support.seeds import seeds
+from support.seeds import seeds, some
 from ucgap.decomposition.dispatch.base import DispatchSettings
 from ucgap.decomposition.dispatch.choice import choose_dispatch
 from ucgap.decomposition.relaxation.lagrangian import Relaxation
@@ -24,7 +24,7 @@ def dispatched(case, form, *commitments):
     return run.offer(schedule), schedule and schedule.prices
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6])
+@pytest.mark.parametrize("seed", some((0, 1), (0, 1, 2, 3, 5, 6)))
 def test_arrays_pyomo_and_the_outer_loop_give_the_same_dispatch(seed):
     case = random_case(seed, extended=True, units=8, periods=12)
     result = ucgap.solve(case, "alr", gap=0.05)

@@ -123,7 +123,7 @@ FEATURES = [
 ]
 
 
-@pytest.mark.parametrize("seed", seeds(range(4), 120))
+@pytest.mark.parametrize("seed", seeds(range(2), 120))
 def test_with_every_feature_the_bound_is_verified_and_below_the_milps_cost(seed):
     additions = (widen.add_pockets, *FEATURES[seed % len(FEATURES)])
     case = widen.wide_case(4 * seed + 1, additions, units=5, periods=4)

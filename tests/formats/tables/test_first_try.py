@@ -170,7 +170,7 @@ def test_a_wish_in_json_is_told_its_way():
 def test_a_maximum_up_time_counts_the_hours_before_period_1(tmp_path):
     units = "name,Pmin,Pmax,cost,Max up time,initial_h\nbase,10,100,12,3,2\nspare,0,100,40,,1\n"
     source = folder(tmp_path, units, "hour,load\n1,90\n2,20\n3,90\n4,90\n5,90\n6,20\n")
-    assert ucgap.solve(source, gap=1e-6).commitment["base"].tolist() == [1, 0, 1, 1, 1, 0]
+    assert ucgap.solve(source, "milp", gap=0).commitment["base"].tolist() == [1, 0, 1, 1, 1, 0]
 
 
 def test_a_count_stands_for_its_copies_wherever_the_unit_is_named():

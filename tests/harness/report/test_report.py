@@ -38,13 +38,22 @@ def test_the_report_in_a_browser(comparison, tmp_path, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         player, drawn = page.locator(".player").first, "canvas => canvas.toDataURL()"
         before = player.locator("canvas").first.evaluate(drawn)
-        player.locator("input").fill(str(steps := comparison["alr"].iterations))
-        assert player.locator("output").inner_text().startswith(f"Step {steps} of {steps}")
+        status_height = player.locator("output").bounding_box()["height"]
+        last = comparison["alr"].iterations
+        player.locator("input").fill(str(last))
+        assert player.locator("output").inner_text().startswith(f"Iteration {last} of {last}")
+        assert player.locator("output").bounding_box()["height"] == status_height
         assert player.locator("canvas").first.evaluate(drawn) != before
+
+        # The Back button restores the slider, and the charts must follow it.
+        page.goto("about:blank")
+        page.go_back()
+        restored = player.locator("input").input_value()
+        assert player.locator("output").inner_text().startswith(f"Iteration {restored} of")
         player.locator("button").click()
         assert player.locator("button").inner_text() == "Pause"
     assert trouble == []
-    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+    assert {url for url in requests if not url.startswith("data:")} == {path.as_uri()}
 
 
 def test_names_stay_text_in_markdown_latex_and_notebooks(comparison):

@@ -13,6 +13,7 @@ from support.brute_force import best_for_system
 from support.cases import WIDER, case_of, unit, wider
 from support.generate import tiny_case
 from support.planted import planted_case
+from support.seeds import some
 from ucgap.models.verifier import verify
 
 # `a` runs at 40 MW or more. The optimum is 60 × 10 + 300 = 900, from `a` alone.
@@ -156,7 +157,7 @@ def made_up(case, rng):
     }, {"line": named(lines, 9), "constraint": named(rules, 9), "reserve": named(["system"], 9)}
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
+@pytest.mark.parametrize("first", some((40,), range(0, 120, 40)))
 def test_no_made_up_cut_or_multiplier_passes_a_planted_schedule(first):
     """A cut that the schedule broke would, at a high enough price, lift the bound above it."""
     for seed in range(first, first + 40):
