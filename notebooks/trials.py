@@ -197,7 +197,7 @@ def dispatch_lp(build: Any) -> None:
             slopes = np.diff(unit.cost(points)) / np.diff(points)
             segments += zip(slopes, np.diff(points), strict=True)
         right = np.sum([unit.cost(unit.p_min) for unit in running])
-        rest = demand - sum(unit.p_min for unit in running)
+        rest: float = demand - sum(unit.p_min for unit in running)
         for slope, width in sorted(segments):
             right += slope * min(width, rest)
             rest -= min(width, rest)
