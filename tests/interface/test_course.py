@@ -13,7 +13,7 @@ from support.cases import ROOT, run
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 SOLUTIONS = (ROOT / "notebooks" / "solutions.py").read_text(encoding="utf-8")
 WORKED = dict(re.findall(r"# %% (\w+)\n(.*?)(?=\n# %%|\Z)", SOLUTIONS, re.DOTALL))
-IN_CI = ("03", "04")
+IN_CI = ("05",)
 
 
 def shown(cell):

@@ -9,6 +9,7 @@ import pytest
 
 import ucgap
 from support.cases import DATA, LITERATURE, SMALL, WIDER, case_of, run, small, unit, wider
+from support.seeds import some
 from ucgap.models.cuts import rounding
 from ucgap.models.problem.fleet import Fleet
 from ucgap.models.problem.network import Network
@@ -33,7 +34,7 @@ def with_cuts():
     return ucgap.solve("kazarlis-10", "cuts")
 
 
-@pytest.mark.parametrize("name", ["r.json", "r.xlsx", "r"])
+@pytest.mark.parametrize("name", some(["r.json", "r.xlsx"], ["r.json", "r.xlsx", "r"]))
 def test_a_saved_proof_is_verified_with_no_solver(with_cuts, name, tmp_path):
     ucgap.save(with_cuts, tmp_path / name)
     status, said = checked_without_solvers("kazarlis-10", tmp_path / name)

@@ -39,7 +39,7 @@ def test_prices_are_per_mwh_in_short_periods():
     assert ucgap.solve(small("quarter-hours")).prices.loc[6, "system"] == pytest.approx(10)
 
 
-@pytest.mark.parametrize("seed", seeds(range(2), 16))
+@pytest.mark.parametrize("seed", seeds((0,), 16))
 def test_bound_optimum_and_cost_are_in_order_against_brute_force(seed):
     case = tiny_case(seed)
     optimum = best_for_system(case)

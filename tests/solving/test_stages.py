@@ -65,7 +65,7 @@ def test_a_frozen_rule_and_a_single_step_come_out_clearly_worse():
         assert table.loc[poor, "own_bound"] < 0.99 * table.loc["alr", "own_bound"]
         assert not table.loc[poor, "own_cost"] < 1.01 * table.loc["alr", "own_cost"]
     assert "frozen and once are clearly worse than alr" in comparison.verdict
-    assert "over a priority list with no multipliers" in comparison.verdict
+    assert "A priority list, which uses no prices, serves as a control" in comparison.verdict
     assert list(table.index) == list(entries)
 
 

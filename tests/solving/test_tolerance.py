@@ -37,7 +37,7 @@ def faults_of(seed):
                 yield f"{said}: {result.lower_bound} is false, at {found.bound}"
 
 
-@pytest.mark.parametrize("seed", seeds((0, 2, 4, 8, 14, 22, 28, 74), 400))
+@pytest.mark.parametrize("seed", seeds((0, 2, 4, 8, 22, 28), 400))
 def test_limits_that_are_met_only_within_the_tolerance(seed):
     assert list(faults_of(seed)) == []
 

@@ -7,7 +7,7 @@ import pytest
 import ucgap
 from support.cases import DATA, wider
 from support.planted import planted_schedule
-from support.seeds import seeds
+from support.seeds import seeds, some
 from ucgap.decomposition.master import exact_dual
 from ucgap.models.runs.options import Options
 from ucgap.solving.multipliers import dual_optimum
@@ -79,7 +79,7 @@ def test_the_duality_gap_is_that_of_the_exact_subproblems(name, methods):
     assert ucgap.compare(case, methods, gap=1e-6).duality_gap == pytest.approx([gap] * 2, abs=1e-5)
 
 
-@pytest.mark.parametrize("options", [{}, {"subproblem": "pyomo"}])
+@pytest.mark.parametrize("options", some([{}], [{}, {"subproblem": "pyomo"}]))
 @pytest.mark.parametrize("name", DUALS)
 def test_the_uplift_at_convex_hull_prices_is_the_duality_gap(name, options):
     result = ucgap.solve(case := unsound(name), "bundle", **options)

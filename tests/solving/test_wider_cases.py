@@ -96,6 +96,7 @@ def test_an_lp_for_each_scenario_equals_one_for_all(seed):
     assert Run(case).offer(apart.finish(on)) == pytest.approx(Run(case).offer(whole.finish(on)))
 
 
+@pytest.mark.long
 def test_a_large_fleets_two_searches_give_one_result_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(choices, "SMALL_FLEET", 0)
     one, two = (ucgap.solve("generated:12:1", "cuts", gap=1e-6, threads=n) for n in (1, 2))

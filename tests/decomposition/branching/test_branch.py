@@ -127,7 +127,7 @@ def test_counts_are_shared_out_so_that_the_restart_is_hot():
     assert sorted(shared.astype(int).tolist()) == [[0, 0, 0, 0, 0], [1, 1, 1, 0, 1]]
 
 
-@pytest.mark.parametrize("seed", seeds((0, 1, 2), 30))
+@pytest.mark.parametrize("seed", seeds((1,), 30))
 def test_the_milp_that_counts_copies_agrees_with_one_that_tells_them_apart(seed):
     data = random_case(seed, units=3, periods=8).without_network().to_dict()
     units = [own | {"name": f"{own['name']}-{k}"} for own in data["units"] for k in range(3)]

@@ -32,7 +32,7 @@ def test_only_the_augmented_iteration_with_the_right_sign_converges():
     assert not converges("alr", misprinted_sign=True)
 
 
-@pytest.mark.parametrize("name", some(("paper-co2", "kazarlis-10"), FEASIBLE))
+@pytest.mark.parametrize("name", some(("kazarlis-10",), FEASIBLE))
 def test_alr_meets_its_targets_without_a_milp(name, monkeypatch):
     monkeypatch.delattr(Program, "solve_mip")
     result, row = ucgap.solve(name, "alr"), LITERATURE[name]

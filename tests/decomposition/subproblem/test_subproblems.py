@@ -69,7 +69,7 @@ def in_pyomo(problem, unit, signal):
     return model.solve(plain, terms if signal.proximal_weight[unit].any() else None)[0]
 
 
-@pytest.mark.parametrize("seed", seeds(range(4), 18))
+@pytest.mark.parametrize("seed", seeds(range(2), 18))
 def test_the_dp_equals_the_pyomo_subproblem_on_a_thousand_units(seed):
     problem, dp, signal = priced_fleet(seed, count=60, periods=8)
     value, _, _ = dp.solve(signal, np.arange(60))
@@ -150,7 +150,7 @@ def test_reduced_costs_are_the_cost_of_the_best_commitment_with_each_decision():
 WIDE = (widen.add_series, widen.add_reserves, widen.add_scenarios)
 
 
-@pytest.mark.parametrize("seed", seeds(range(6), 12))
+@pytest.mark.parametrize("seed", seeds(range(4), 12))
 def test_with_series_products_and_scenarios_the_dp_equals_the_pyomo_block(seed):
     problem, dp, signal = priced_fleet(seed, 30, 6, additions=WIDE[: 1 + seed // 4])
     value = dp.solve(signal, np.arange(30))[0]

@@ -9,6 +9,7 @@ import pytest
 
 import ucgap
 from support.cases import case_of, unit
+from support.seeds import seeds
 
 HEADINGS = {
     "name": [("Unit", 1), ("Generator", 1), ("name", 1)],
@@ -57,7 +58,7 @@ def timing(rng, count, minutes):
     ]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(range(50), 150))
 def test_a_random_case_in_a_random_layout(seed, tmp_path):
     rng = np.random.default_rng(seed)
     count, periods, minutes = (

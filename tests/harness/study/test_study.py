@@ -45,9 +45,12 @@ def workers_of(process):
 
 @contextlib.contextmanager
 def started(*command):
+    # A shell's background job ignores Ctrl-C, and would hand that on to the process.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(
         [*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
+    signal.signal(signal.SIGINT, handler)
     try:
         yield process
     finally:
@@ -101,7 +104,7 @@ def test_ctrl_c_ends_the_run_on_a_dask_worker(tmp_path):
         wait_until(lambda: not run.is_running())
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_dask_loses_a_worker_and_gives_the_same_table(tmp_path):
     address, scheduler, worker = cluster(tmp_path)
     plan = write_plan(tmp_path / "cluster", "[1]")

@@ -34,6 +34,7 @@ def test_each_row_is_one_problem_with_its_duality_gap(stand_in):
     assert json.dumps(paper.to_dict())
 
 
+@pytest.mark.long
 def test_the_papers_own_table_is_printed_before_our_rows_are_solved(stand_in, monkeypatch):
     """The rows that are ours wait here for that table, and would fail without it."""
     is_printed = threading.Event()
