@@ -37,6 +37,7 @@ def test_solve_then_check_then_check_a_spoilt_result(tmp_path):
     assert "line limit: line one, period 1, by 6 MW" in spoilt.stdout
 
 
+@pytest.mark.slow
 def test_compare_prints_a_row_a_method_and_json(tmp_path):
     shown = run("compare", small_path("maintenance"), "--out", tmp_path / "t.md").stdout
     assert shown.count("7,400.00") >= 4
@@ -160,7 +161,7 @@ def test_help_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-P", "-c", code], text=True) == "set()\n"
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_papers_table(tmp_path):
     ended = run("paper", "--gap", "0.002", "--json", "--report", tmp_path / "paper.html")
     rows = json.loads(ended.stdout)["table"]

@@ -72,6 +72,7 @@ def _tampered(proof, rng):
     return proof
 
 
+@pytest.mark.slow
 def test_no_tampered_tree_proves_more_than_the_optimum(twenty):
     case, result = twenty
     bounds = [

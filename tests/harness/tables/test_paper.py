@@ -22,6 +22,7 @@ def stand_in(monkeypatch):
     monkeypatch.setattr("ucgap.solving.rules.MOST_STEPS", 0)
 
 
+@pytest.mark.slow
 def test_each_row_is_one_problem_with_its_duality_gap(stand_in):
     paper = ucgap.paper(threads=1)
     for row in paper.table.itertuples():

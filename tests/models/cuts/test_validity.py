@@ -90,7 +90,7 @@ def check_every_commitment(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [pytest.param(12, marks=pytest.mark.slow), pytest.param(200, marks=pytest.mark.long)]
+    "seeds", [pytest.param(24, marks=pytest.mark.slow), pytest.param(200, marks=pytest.mark.long)]
 )
 @pytest.mark.parametrize("first", range(len(ADDITIONS)))
 def test_no_feasible_commitment_breaks_a_cut(first, seeds):

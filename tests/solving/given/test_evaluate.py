@@ -14,6 +14,7 @@ def optimum():
     return ucgap.solve("kazarlis-10", gap=1e-5)
 
 
+@pytest.mark.slow
 def test_a_schedule_in_any_layout_has_the_optimums_cost(optimum, tmp_path):
     on, mw = optimum.commitment, optimum.output_mw
     on.to_csv(tmp_path / "across.csv")
