@@ -11,9 +11,11 @@ from ...models.case.fields import number
 from ...models.common.errors import Path, suggestion
 from . import cells
 from .deriving import market
+from .deriving.availability import refuse_unread_availability
 from .deriving.bare_numbers import check_bare_numbers
 from .deriving.period_length import convert_by_period, warn_of_several_currencies
 from .deriving.service import maximum_up_times
+from .deriving.storage import STANDS_FOR, derive_storage_fields
 from .deriving.units import derive_unit_fields
 from .finding.tables import Found
 from .headings.schema import kinds, tables_by_period
@@ -80,6 +82,8 @@ class Assembly:
         convert_by_period(units, hours)
         warn_of_several_currencies([*tables.values(), *found.more_series])
         derive_unit_fields(units, periods, hours)
+        if "storage" in tables:
+            derive_storage_fields(tables["storage"])
         for kind in kinds().keys() & tables.keys():
             self._complete(tables[kind])
         up_times = maximum_up_times(units, periods, hours) if units.has_header else []
@@ -94,6 +98,7 @@ class Assembly:
         for table in timed:
             self._add_series(table)
         self._resolve_shares_of_demand()
+        refuse_unread_availability(found, self.data["units"], periods)
 
     def case(self, name: str) -> Case:
         case = Case.from_dict({"name": name} | self.data, self._source, self.locate)
@@ -136,6 +141,7 @@ class Assembly:
         fields = [*table.headings, *(field for row in table.rows for field in row.values)]
         is_cost = ("heat.", "efficiency", "other_cost")
         given = {"cost" if f.startswith(is_cost) else f.partition(".")[0] for f in fields}
+        given |= {field for own in table.headings for field in STANDS_FOR.get(own, ())}
         if "name" not in given and table.kind != "buses":
             prefix = "G" if table.kind == "units" else f"{kind.singular}_"
             for position, row in enumerate(table.rows, start=1):

@@ -8,12 +8,22 @@ from ...models.case.fields import FALSE_WORDS, TRUE_WORDS
 from . import cells
 from .headings import symbols
 from .headings.dimensions import conversion, own_unit, units_of
+from .headings.ends import ends_among, numbered_ends
 from .headings.hints import hint, reason_to_ignore, unit_fault
 from .headings.measures import measure_of
 from .headings.overrides import Overrides, UnfitUnit, overrule
 from .headings.parts import joined_on, set_apart, stated_unit
 from .headings.schema import kinds, squeezed, tables_by_period
-from .headings.spellings import CALENDAR, REMARK, Meaning, field_of, in_unit, is_remark, meaning_of
+from .headings.spellings import (
+    CALENDAR,
+    REMARK,
+    Meaning,
+    as_price_of_fuel,
+    field_of,
+    in_unit,
+    is_remark,
+    meaning_of,
+)
 from .headings.weather import weather_in
 from .layouts import Layout
 from .sheet import is_blank
@@ -40,6 +50,8 @@ class Columns:
         self._kind = kind
         self._body = layout.body
         self._delimiter = delimiter
+        self._keys = layout.keys
+        self._by_fuel = {k for k, origin in layout.origins.items() if origin.is_by_fuel}
         self.headings = {
             k: cell for k, cell in enumerate(layout.header.cells) if not is_blank(cell)
         }
@@ -62,6 +74,19 @@ class Columns:
         """Which of wind and sun the rows are named after, or described as."""
         labels = [k for k, meaning in self.meanings.items() if meaning.field in ("name", REMARK)]
         return weather_in(word for k in labels for word in self._words(k))
+
+    def weather_by_row(self) -> dict[str, set[str]]:
+        """The same for each row, by its name or its type. A note may speak of other units."""
+        labels = [k for k, meaning in self.meanings.items() if meaning.field in ("name", REMARK)]
+        columns = [self._cells(k) for k in labels if not is_remark(self.headings[k])]
+        by_row: dict[str, set[str]] = {}
+        for line, *texts in zip(self._body, *columns, strict=True):
+            by_row.setdefault(line.label, set()).update(weather_in(map(str, texts)))
+        return by_row
+
+    def passed_over(self) -> list[int]:
+        """The columns that hold something, and are ignored without the user's word."""
+        return [k for k in self._by_heading(REMARK) if self._words(k)]
 
     def _take_the_users_word(self, overrides: Overrides) -> None:
         for k, heading in self.headings.items():
@@ -117,6 +142,9 @@ class Columns:
             is_name = str(heading).strip().casefold() in names
             if k == first or (k in timing and not is_name):
                 self.meanings[k] = timing[k]
+            elif k == 0 and first is None and not is_name and self._seems_the_period(names):
+                self.meanings[k] = Meaning("period")
+                self.guesses.append(Said(k, "names nothing of the case, and is read as the period"))
             elif is_remark(heading) and not is_name:
                 self.meanings[k] = Meaning(REMARK)
             else:
@@ -124,6 +152,13 @@ class Columns:
                     self.meanings[k] = self._name_with_unit(cells.name(heading), is_name, names)
                 except ValueError as error:
                     self.faults.append(Said(k, str(error)))
+
+    def _seems_the_period(self, names: frozenset[str]) -> bool:
+        """Whether the first column counts the rows or holds stamps, and names head all the rest."""
+        others = [str(own).strip().casefold() for k, own in self.headings.items() if k]
+        is_count = self._counts_the_rows(0) and len(self._body) > 1
+        is_free = "period" not in self._fields() and bool(others) and set(others) <= names
+        return is_free and (is_count or self._numbers(0) is None)
 
     def _name_with_unit(self, heading: str, is_name: bool, names: frozenset[str]) -> Meaning:
         _, field = tables_by_period()[self._kind]
@@ -144,7 +179,9 @@ class Columns:
         if self._kind == "units":
             self._read_status()
             self._read_count()
+            self._read_price_by_fuel()
             self._read_fuel_cost()
+        self._read_ends()
         for k, heading in self._open().items():
             if k not in bare:
                 self._read_unknown(k, heading)
@@ -219,6 +256,26 @@ class Columns:
         field = self.meanings[column].field if column in self.meanings else None
         return field == "name" or (field is None and is_text and len(set(words)) == len(self._body))
 
+    def _read_ends(self) -> None:
+        ends = ends_among(self._kind, self._open(), self._fields())
+        self.meanings |= {k: Meaning(end) for k, end in ends.items()}
+        for k in numbered_ends(self._kind, self._open()):
+            if self._words(k):
+                cause = "it names a bus, but each row joins just two, its from_bus and its to_bus"
+                self.faults.append(Said(k, cause, "FIELD"))
+            self.meanings[k] = Meaning(REMARK)
+            self._settled.add(k)
+
+    def _read_price_by_fuel(self) -> None:
+        """In a table of fuels, a price is that of the fuel, if the units say how much they burn."""
+        burns = any(field.startswith(("heat.", "efficiency")) for field in self._fields())
+        for k in sorted(self._by_fuel - self._settled):
+            price = as_price_of_fuel(self.headings[k])
+            if price and (burns or k not in self.meanings):
+                self.meanings[k] = price
+                cause = "is read as the price of the fuel itself; if it is for each MWh made, use"
+                self.guesses.append(Said(k, f"{cause} {overrule(self.headings[k], 'cost.linear')}"))
+
     def _read_fuel_cost(self) -> None:
         """Beside a heat rate or an efficiency, a fuel cost is the price of the fuel itself."""
         burns = any(field.startswith(("heat.", "efficiency")) for field in self._fields())
@@ -236,7 +293,9 @@ class Columns:
         is_text &= not set(words) <= TRUE_WORDS | FALSE_WORDS or not words
         is_index = k == min(self.headings) and self._counts_the_rows(k)
         is_plain_index = squeezed(heading) in ("", "no", "nr", "number", "i", "g", "n", "index")
-        if re.fullmatch(r"Unnamed: \d+", str(heading)) and (k == 0 or not words):
+        is_unnamed = re.fullmatch(r"Unnamed: \d+", str(heading)) and (k == 0 or not words)
+        only_joins = k in self._keys and ("name" in self._fields() or not self._could_be_names(k))
+        if is_unnamed or only_joins:
             self.meanings[k] = Meaning(REMARK)
             self._settled.add(k)
         elif reason := reason_to_ignore(heading):

@@ -9,7 +9,7 @@ from . import cells
 from .headings.dimensions import is_unit
 from .headings.measures import measure_of
 from .headings.parts import stated_unit
-from .headings.schema import columns_of, kinds, squeezed
+from .headings.schema import columns_of, kinds, squeezed, tables_by_period
 from .headings.spellings import field_of, heading_score
 from .sheet import Line, is_blank
 
@@ -22,6 +22,7 @@ class Origin(NamedTuple):
     place: str
     axis: str
     labels: Mapping[str, str]  # of its lines, by those of the table that it has joined
+    is_by_fuel: bool = False  # whether that sheet has a row for each fuel
 
 
 class Layout(NamedTuple):
@@ -32,6 +33,7 @@ class Layout(NamedTuple):
     titles: Sequence[str] = ()
     origins: Mapping[int, Origin] = {}  # by column
     assumed: str = ""
+    keys: frozenset[int] = frozenset()  # the columns by which tables of types were joined on
 
 
 def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
@@ -43,7 +45,8 @@ def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
     named = (k for k in fitting if any(column in lines[k].cells for column in columns_of(kind)))
     at = next(named, fitting[-1])
     if not max(scores):
-        at = _first_worded(lines)
+        is_by_name = kind in tables_by_period() and _heads_numbered_names(lines[0], names)
+        at = 0 if is_by_name else _first_worded(lines)
     if (across := _across(kind, lines, max(scores), names)) is not None:
         return across
     if at < 0:
@@ -91,6 +94,13 @@ def _first_worded(lines: list[Line]) -> int:
     """Where no heading is known: the last row of words above the figures, or -1."""
     has_figure = (any(map(cells.looks_numeric, line.cells)) for line in lines)
     return next((k for k, has in enumerate(has_figure) if has), 1) - 1
+
+
+def _heads_numbered_names(line: Line, names: frozenset[str]) -> bool:
+    """Buses are often numbered, so only the first cell tells their header from a period's row."""
+    corner = "" if is_blank(line.cells[0]) else str(line.cells[0]).strip().casefold()
+    is_a_heading = corner not in names and not any(map(str.isdigit, corner))
+    return is_a_heading and any(map(cells.looks_numeric, line.cells[1:]))
 
 
 def _holds_figures(line: Line) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...models.case.case import Case
-from ...models.common.errors import CaseWarning, InputError
+from ...models.common.errors import CaseWarning, InputError, printable
 from . import way_out
 from .assembly import Assembly
 from .finding.tables import Found, find_tables
@@ -16,6 +16,19 @@ from .sheet import Sheet
 _MOST_ALIKE = 3
 _MOST_TRIALS = 4  # one cure may bring the next fault to light
 ShowReading = Callable[[Sequence[str]], None]
+
+
+class RefusedTables(InputError):
+    """Its advice may hold a `command`, which gives the `columns` that get past the faults."""
+
+    command: str
+    columns: Mapping[str, str]
+
+    def advise(self, command: str) -> None:
+        """Put this command in the place of ours, which only solves the case."""
+        ours = printable(self.command)
+        self.advice = tuple(line.replace(ours, printable(command)) for line in self.advice)
+        self.command = command
 
 
 class _Attempt(NamedTuple):
@@ -44,7 +57,10 @@ def read_case(
     command = way_out.command(source if is_a_path else None, cured)
     advice = way_out.advice(attempt.found, command if cured != given else None, would_work)
     reading = way_out.reading(attempt.found, is_brief=True)
-    raise InputError(*_once_for_each_cause(attempt.faults), advice=[*reading, *advice])
+    error = RefusedTables(*_once_for_each_cause(attempt.faults), advice=[*reading, *advice])
+    error.command = command
+    error.columns = cured
+    raise error
 
 
 def _attempt(sheets: list[Sheet], source: str, name: str, columns: Mapping[str, str]) -> _Attempt:
@@ -57,6 +73,8 @@ def _attempt(sheets: list[Sheet], source: str, name: str, columns: Mapping[str, 
             f"{source}: there is no table 'units'; the smallest case has units and demand, so "
             "rename the sheets or files that hold them"
         )
+        return _Attempt(found, None, faults)
+    if found.refused:
         return _Attempt(found, None, faults)
     overrides.refuse_unused(source)
     assembly = Assembly(found, source)

@@ -53,6 +53,8 @@ class Table:
         self.needed: list[str] = []  # the required fields that no column has
         self.unread: set[str] = set()
         self.weather: set[str] = set()  # wind or sun, if some row is named after it
+        self.weather_by_row: dict[str, set[str]] = {}
+        self.passed_over: list[str] = []  # of the ignored columns, those that the user did not name
         self.has_header = True
         self.lacks_headings = False  # and is read by a guess
         self._faults = faults
@@ -185,6 +187,8 @@ class Table:
         fields = {k: m.field for k, m in columns.meanings.items() if m.field != REMARK}
         self.all_headings = list(headings.values())
         self.weather = columns.weather()
+        self.weather_by_row = columns.weather_by_row() if self.kind == "units" else {}
+        self.passed_over = [headings[k] for k in columns.passed_over()]
         self.ignored = [headings[k] for k in columns.meanings.keys() - fields.keys()]
         for k, field in sorted(fields.items(), reverse=True):  # of two alike, the first is kept
             self.meanings[field] = columns.meanings[k]

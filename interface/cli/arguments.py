@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -130,8 +131,10 @@ def open_case(
     show_reading: Callable[[Sequence[str]], None] | None = None,
 ) -> "Case":
     from ..formats.load import load_case
+    from ..formats.tables.read_case import RefusedTables
     from ..models.case.fields import number
     from ..models.common.errors import InputError
+    from .retry import with_columns
 
     try:
         factors = None if profile is None else [number(word) for word in profile.split(",")]
@@ -143,7 +146,12 @@ def open_case(
         meanings[heading] = field
         if not equals:
             raise InputError(f"--column: expected HEADING=FIELD, found '{given}'")
-    case = load_case(name, network, factors, meanings, start, days, show_reading)
+    try:
+        case = load_case(name, network, factors, meanings, start, days, show_reading)
+    except RefusedTables as error:
+        if name in sys.argv[1:]:
+            error.advise(with_columns(sys.argv[1:], error.columns))
+        raise
     for given in taxes or ():
         quantity, equals, price = given.rpartition("=")
         if not equals:

@@ -21,11 +21,11 @@ class Keyed(NamedTuple):
     lines: dict[str, Line]
 
 
-def _cell(line: Line, column: int) -> Any:
+def cell_of(line: Line, column: int) -> Any:
     return line.cells[column] if column < len(line.cells) else None
 
 
-def _name(cell: Any) -> str:
+def name_in(cell: Any) -> str:
     return "" if is_blank(cell) else str(cell).strip().casefold().removesuffix(".0")
 
 
@@ -40,7 +40,7 @@ def _keyed(layout: Layout, overrides: Overrides) -> Keyed | None:
         column = 0
     if column is None:
         return Keyed(layout.header, None, {f"#{k}": line for k, line in enumerate(layout.body)})
-    lines = {_name(_cell(line, column)): line for line in layout.body}
+    lines = {name_in(cell_of(line, column)): line for line in layout.body}
     return Keyed(layout.header, column, lines) if len(lines) == len(layout.body) else None
 
 
@@ -76,7 +76,7 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
         return None
     for name in theirs.lines.keys() - ours.lines.keys():
         line = theirs.lines[name]
-        cause = f"the other table of units has no {shown(_cell(line, theirs.column or 0))}"
+        cause = f"the other table of units has no {shown(cell_of(line, theirs.column or 0))}"
         faults.append(f"{sheet.place}, {line.label}: {cause}, so this row cannot be joined to it")
     how = "has a row for each unit" if theirs.column is None else "names the same units"
     warn(f"{sheet.place}: it {how}, so its columns are joined to theirs")
@@ -85,8 +85,8 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
     labels = {ours.header.label: theirs.header.label}
 
     def widened(line: Line, added: Line | None) -> Line:
-        more = [_cell(added, k) if added else None for k in columns]
-        return line._replace(cells=[*(_cell(line, k) for k in range(width)), *more])
+        more = [cell_of(added, k) if added else None for k in columns]
+        return line._replace(cells=[*(cell_of(line, k) for k in range(width)), *more])
 
     body = []
     for name, line in ours.lines.items():
@@ -113,4 +113,4 @@ def _repeats(ours: Keyed, theirs: Keyed, column: int) -> bool:
         return False
     own = ours.header.cells.index(heading)
     shared = ours.lines.keys() & theirs.lines.keys()
-    return all(_cell(ours.lines[n], own) == _cell(theirs.lines[n], column) for n in shared)
+    return all(cell_of(ours.lines[n], own) == cell_of(theirs.lines[n], column) for n in shared)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...text import warn
+from ..headings.ends import ends_among
 from ..headings.overrides import Overrides
 from ..headings.schema import squeezed, table_of
 from ..headings.spellings import CALENDAR, RENEWABLE
@@ -29,14 +30,19 @@ _TELLING_NAMES = {
 def fields_in(kind: str, headings: Iterable[Any], overrides: Overrides) -> dict[int, str]:
     """By position. All costs count as one field, and so do all parts of a date."""
     fields = {}
+    unknown = {}
     for k, cell in zip(range(200), headings, strict=False):
-        if isinstance(cell, str) and (field := overrides.field(kind, cell)):
+        if not isinstance(cell, str):
+            continue
+        if field := overrides.field(kind, cell):
             is_cost = field.startswith(("cost.", "heat.", "efficiency"))
             fields[k] = "period" if field in CALENDAR else "cost" if is_cost else field
-    return fields
+        else:
+            unknown[k] = cell
+    return fields | ends_among(kind, unknown, fields.values())
 
 
-def _fields_by_line(kind: str, sheet: Sheet, overrides: Overrides) -> list[set[str]]:
+def fields_by_line(kind: str, sheet: Sheet, overrides: Overrides) -> list[set[str]]:
     """Of its first rows, and of its first column, where the headings run down the side."""
     rows = [row for row in sheet.rows if any(row)]
     lines = [*rows[:_ROWS_TO_LOOK_AT], [row[0] for row in rows]]
@@ -66,7 +72,7 @@ def kinds_of(sheets: list[Sheet], overrides: Overrides, doubts: list[str]) -> li
 def _told(
     kind: str, choices: Iterable[set[str]], free: dict[int, Sheet], overrides: Overrides
 ) -> tuple[int, str] | None:
-    lines = {k: _fields_by_line(kind, sheet, overrides) for k, sheet in free.items()}
+    lines = {k: fields_by_line(kind, sheet, overrides) for k, sheet in free.items()}
     for needed in choices:
         fitting = [k for k in free if any(needed <= fields for fields in lines[k])]
         if len(fitting) == 1:
@@ -81,7 +87,7 @@ def _told(
 
 def holds_more_series(sheet: Sheet, overrides: Overrides) -> bool:
     """Whether it has by period what could stand beside the load, such as wind or the reserve."""
-    for fields in _fields_by_line("demand", sheet, overrides):
+    for fields in fields_by_line("demand", sheet, overrides):
         has_series = any(f.startswith((RENEWABLE, "reserve_mw")) for f in fields)
         if has_series and "period" in fields and "demand_mw" not in fields:
             return True

@@ -1,41 +1,59 @@
 """Read each sheet as the table that it is, and account for those that are none."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ....models.common.errors import suggestion
 from ...text import warn
 from ..cells import looks_numeric
 from ..headings.overrides import Overrides
-from ..headings.schema import table_names, tables_by_period
+from ..headings.schema import table_names, table_of, tables_by_period
 from ..layouts import Layout
 from ..sheet import Sheet, filled_lines
 from ..table import Table
 from ..totals import drop_totals
+from .by_bus import is_load_by_bus
+from .by_type import joined_by_type, keys_between
 from .cutting import cut_apart
 from .joining import has_names, joined, layout_of
 from .kinds import holds_more_series, kinds_of
+from .renaming import cure_for, how_to_add
+
+Pairs = list[tuple[Sheet, str | None]]  # each sheet, and the table that it is
 
 
 class Found(NamedTuple):
     tables: dict[str, Table]  # by kind
     more_series: list[Table]  # what could have stood beside the load
     others: list[Sheet]  # which hold no table that is known
+    refused: list[Sheet]  # tables of the load whose headings name buses that the case lacks
 
 
 def find_tables(sheets: list[Sheet], overrides: Overrides, faults: list[str]) -> Found:
     sheets = cut_apart(sheets, overrides)
     doubts: list[str] = []  # the sheets whose reading rests on little
     pairs = list(zip(sheets, kinds_of(sheets, overrides, doubts), strict=True))
+    pairs = _with_types_demoted(pairs, overrides)
     units, pairs = _with_units_joined(pairs, overrides, faults)
     if units and units.origins and not has_names(units, overrides):
         doubts += [origin.place for origin in units.origins.values()]
-    found = Found({}, [], [])
+    units, pairs = _with_types_joined(units, pairs, overrides, faults)
+    found = Found({}, [], [], [])
     tables = found.tables
     by_period = tables_by_period()
     # A table by period is headed by the names in another, and so comes after it.
-    for sheet, kind in sorted(pairs, key=lambda pair: pair[1] in by_period):
+    # So may the load be, and what is said of an unknown sheet depends on all the others.
+    for sheet, kind in sorted(pairs, key=lambda pair: _turn(pair[1], by_period)):
+        if kind == "demand":
+            count = len(faults)
+            if is_load_by_bus(sheet, tables.get("buses"), overrides, faults):
+                kind = "bus_demand_mw"
+            if len(faults) > count:
+                found.refused.append(sheet)
+                continue
         if kind in tables:
-            faults.append(f"{sheet.place}: the same table as {tables[kind].place}")
+            cause = f"the same table as {tables[kind].place}"
+            faults.append(f"{sheet.place}: {cause}; {how_to_add(tables[kind])}")
         elif kind is not None:
             owners = tables.get(by_period[kind][0]) if kind in by_period else None
             rows = owners.rows if owners else ()
@@ -46,18 +64,27 @@ def find_tables(sheets: list[Sheet], overrides: Overrides, faults: list[str]) ->
             warn(f"{sheet.place}: by its headings, it is read as more columns of the table demand")
             found.more_series.append(_tidied(Table("demand", sheet, faults, overrides)))
         elif "did you mean" in (hint := suggestion(sheet.name, table_names())):
-            faults.append(f"{sheet.place}: unknown table{hint}")
+            taken = next((own for own in tables if f"'{own}'" in hint), None)
+            cure = f"; if it belongs to {taken}, {how_to_add(tables[taken])}" if taken else hint
+            faults.append(f"{sheet.place}: unknown table{cure}")
         elif filled_lines(sheet.rows):
             found.others.append(sheet)
     doubts += [table.place for table in tables.values() if table.lacks_headings]
     for sheet in found.others:
-        _account_for(sheet, doubts, faults)
+        _account_for(sheet, cure_for(sheet, tables, overrides), doubts, faults)
     return found
 
 
-def _account_for(sheet: Sheet, doubts: list[str], faults: list[str]) -> None:
+def _turn(kind: str | None, by_period: Collection[str]) -> int:
+    if kind is None:
+        return 3
+    if kind in by_period:
+        return 2
+    return 1 if kind == "demand" else 0
+
+
+def _account_for(sheet: Sheet, cure: str, doubts: list[str], faults: list[str]) -> None:
     """Figures that are left over beside a mere guess may well be what the case is meant to have."""
-    cure = "if it is one, rename it, as to units or demand"
     if doubts and any(looks_numeric(cell) for row in sheet.rows for cell in row):
         faults.append(
             f"{sheet.place}: its name is that of no table, and {doubts[0]} is read only by a "
@@ -68,8 +95,8 @@ def _account_for(sheet: Sheet, doubts: list[str], faults: list[str]) -> None:
 
 
 def _with_units_joined(
-    pairs: list[tuple[Sheet, str | None]], overrides: Overrides, faults: list[str]
-) -> tuple[Layout | None, list[tuple[Sheet, str | None]]]:
+    pairs: Pairs, overrides: Overrides, faults: list[str]
+) -> tuple[Layout | None, Pairs]:
     """The layout of the units, and the sheets that are left once all theirs are joined to one."""
     first = next((sheet for sheet, kind in pairs if kind == "units"), None)
     candidates = [sheet for sheet, kind in pairs if kind in (None, "units") and sheet is not first]
@@ -80,6 +107,45 @@ def _with_units_joined(
         if wider := joined(layout, sheet, overrides, faults):
             layout = wider
             pairs = [pair for pair in pairs if pair[0] is not sheet]
+    return layout, pairs
+
+
+def _with_types_demoted(pairs: Pairs, overrides: Overrides) -> Pairs:
+    """A table of types may have been taken for the units, since it has their sizes and costs."""
+    first = next((sheet for sheet, kind in pairs if kind == "units"), None)
+    if first is None:
+        return pairs
+    is_a_guess = table_of(first.name) is None
+    for sheet, kind in pairs:
+        if sheet is first or not (kind == "units" or (kind is None and is_a_guess)):
+            continue
+        types = layout_of(first)
+        units = layout_of(sheet)
+        if _heads_names(types, overrides) or not _heads_names(units, overrides):
+            continue
+        if keys_between(units, types, overrides):
+            rest = [pair for pair in pairs if pair[0] is not sheet]
+            warn(f"{sheet.place}: it names the units, and {first.place} only their types")
+            return [(sheet, "units"), *rest]
+    return pairs
+
+
+def _heads_names(layout: Layout, overrides: Overrides) -> bool:
+    headings = layout.header.cells if layout.header else []
+    return any(own and overrides.field("units", own) == "name" for own in headings)
+
+
+def _with_types_joined(
+    layout: Layout | None, pairs: Pairs, overrides: Overrides, faults: list[str]
+) -> tuple[Layout | None, Pairs]:
+    """One table may bring the key of the next, as a table of types does that names their fuels."""
+    first = next((sheet for sheet, kind in pairs if kind == "units"), None)
+    for sheet, kind in pairs if layout else ():
+        if layout is None or sheet is first or kind not in (None, "units"):
+            continue
+        if wider := joined_by_type(layout, sheet, overrides, faults):
+            rest = [pair for pair in pairs if pair[0] is not sheet]
+            return _with_types_joined(wider, rest, overrides, faults)
     return layout, pairs
 
 

@@ -51,6 +51,13 @@ class Overrides:
         meaning = meaning_of(table, heading if key is None else set_apart(self.given[key]).stem)
         return meaning and meaning.field
 
+    def stated(self, table: str, heading: object) -> Meaning | None:
+        """The user's word, where it can be followed. Its faults are said with the column's."""
+        try:
+            return self.meaning(table, heading)
+        except UnfitUnit:
+            return None
+
     def meaning(self, table: str, heading: object) -> Meaning | None:
         if (key := self._key(table, heading)) is None:
             return None

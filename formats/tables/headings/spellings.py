@@ -32,6 +32,7 @@ DERIVED = {
         "max_up_h",
     ),
     "demand": ("market_price_per_mwh",),
+    "storage": ("power_mw", "duration_h"),
 }
 _SPELLINGS = {
     "name": "id",
@@ -72,6 +73,9 @@ _SPELLINGS = {
     "limit_mw": "rating flowlimit capacity",
     "load_share": "share",
     "energy_mwh": "energycapacity",
+    "power_mw": "powercapacity powerrating ratedpower maxpower pmax pnom",
+    "duration_h": "hours maxhours durationhours storagehours storageduration dischargeduration "
+    "hoursatfullpower",
     "weight": "probability",
     "count": "quantity qty nunits numunits copies multiplicity",
     "in_service": "active available enabled inuse",
@@ -255,6 +259,13 @@ def _in_first_that_fits(table: str, parts: Parts) -> Meaning | None:
 def field_of(table: str, heading: object) -> str | None:
     meaning = meaning_of(table, heading)
     return meaning and meaning.field
+
+
+def as_price_of_fuel(heading: object) -> Meaning | None:
+    """What a heading such as "Price ($/GJ)" means in a table that has a row for each fuel."""
+    stems = (Parts(str(heading), ""), set_apart(str(heading)), *joined_on(str(heading)))
+    prices = (parts for parts in stems if re.fullmatch("(price|cost)s?", squeezed(parts.stem)))
+    return next(filter(None, (in_unit("fuel_price", parts.unit) for parts in prices)), None)
 
 
 def is_remark(heading: object) -> bool:

@@ -1,0 +1,115 @@
+"""Wind and sun that would be read as firm capacity, while their availability lies unread."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from ....models.common.errors import shown
+from ...text import warn
+from ..cells import looks_numeric
+from ..finding.joining import name_in
+from ..finding.tables import Found
+from ..headings.overrides import overrule
+from ..headings.schema import kinds
+from ..headings.weather import availability_in, weather_in
+from ..sheet import Sheet, filled_lines, is_blank
+
+_MOST_SHOWN = 5
+_HOURS_IN_A_DAY = 24
+Firm = Mapping[str, set[str]]  # wind or sun, by the name of a unit that has no series
+
+
+def refuse_unread_availability(found: Found, data: Sequence[dict[str, Any]], periods: int) -> None:
+    """`data` are the units, with the series that other tables gave them."""
+    units = found.tables["units"]
+    firm = {
+        str(unit.get("name")): units.weather_by_row[row.label]
+        for row, unit in zip(units.rows, data, strict=True)
+        if units.weather_by_row.get(row.label) and _is_firm(unit)
+    }
+    # What a column of types says is pointed out when that column is read.
+    if named := [name for name in firm if weather_in([name])]:
+        warn(
+            f"{units.place}: {', '.join(map(shown, named[:_MOST_SHOWN]))} names wind or sun, but "
+            "can give its maximum in every period. If that varies, give it in a table unit_p_max_mw"
+        )
+    for place, names, leave_out in _unread(found, firm, periods) if firm else ():
+        listed = ", ".join(map(shown, names[:_MOST_SHOWN]))
+        units.fault(
+            place,
+            f"it is not read, but seems to say how much wind or sun there is. Without it, {listed} "
+            "could give full power in every period. To attach it, add a table unit_p_max_mw with "
+            "a column period and a column of MW for each such unit, headed by its name (multiply "
+            f"a capacity factor by the unit's size), and empty that unit's maximum in "
+            f"{units.place}. If it has no bearing on the schedule, {leave_out}",
+        )
+
+
+def _is_firm(unit: dict[str, Any]) -> bool:
+    size = unit.get("p_max_mw")
+    return isinstance(size, int | float) and size > 0 and unit.get("count") != 0
+
+
+def _unread(found: Found, firm: Firm, periods: int) -> Iterator[tuple[str, list[str], str]]:
+    """Each place, the units that it seems to be about, and how to leave it out."""
+    for sheet in found.others:
+        if names := _described_by(sheet, firm, periods):
+            yield sheet.place, names, "take it out of the folder or the workbook"
+    for table in (*found.tables.values(), *found.more_series):
+        for heading in table.passed_over if table.kind not in kinds() else ():
+            if names := _named_by([heading], firm):
+                yield (
+                    f"{table.place}, column {heading}",
+                    names,
+                    f"use {overrule(heading, 'ignore')}",
+                )
+
+
+def _named_by(headings: list[str], firm: Firm) -> list[str]:
+    sources = availability_in(headings)
+    given = set(map(name_in, headings))
+    return [name for name, own in firm.items() if own & sources or name_in(name) in given]
+
+
+def _described_by(sheet: Sheet, firm: Firm, periods: int) -> list[str]:
+    rows = [line.cells for line in filled_lines(sheet.rows)]
+    figures = [sum(map(looks_numeric, row)) for row in rows]
+    if not any(figures):
+        return []
+    # The first row may be a header that has figures too, such as the numbers of periods.
+    first = max(next(k for k, count in enumerate(figures) if count), 1)
+    headings = [str(cell) for row in rows[:first] for cell in row if not is_blank(cell)]
+    if names := _named_by([sheet.name, *headings], firm):
+        return names
+    if names := _named_in_rows(rows[first:], firm, periods):
+        return names
+    columns = zip_longest(*rows)
+    return list(firm) if any(_are_factors(column, periods) for column in columns) else []
+
+
+def _named_in_rows(rows: list[list[Any]], firm: Firm, periods: int) -> list[str]:
+    """A series may run across the page, or have a row for each period and source."""
+    words = [
+        [own for own in row if isinstance(own, str) and not looks_numeric(own)] for row in rows
+    ]
+    sources = [weather_in(own) for own in words]
+    given = [set(map(name_in, own)) for own in words]
+    least = max(periods, 2)
+    names = []
+    for name, own in firm.items():
+        about = [row for k, row in enumerate(rows) if own & sources[k] or name_in(name) in given[k]]
+        if len(about) >= least or any(sum(map(looks_numeric, row)) >= least for row in about):
+            names.append(name)
+    return names
+
+
+def _are_factors(column: Sequence[Any], periods: int) -> bool:
+    """Whether it has a number from 0 to 1 for each period, as capacity factors do."""
+    try:
+        values = [float(str(cell).replace(",", ".")) for cell in column if looks_numeric(cell)]
+    except ValueError:
+        return False
+    is_a_series = len(values) == periods > 1 or len(values) >= _HOURS_IN_A_DAY
+    return (
+        is_a_series and all(0 <= own <= 1 for own in values) and any(0 < own < 1 for own in values)
+    )

@@ -1,0 +1,66 @@
+"""A table of the load that has a column for each bus."""
+
+from typing import Any
+
+from ....models.common.errors import shown
+from ...text import warn
+from ..cells import looks_numeric
+from ..headings.overrides import Overrides
+from ..headings.spellings import CALENDAR, REMARK
+from ..sheet import Line, Sheet, filled_lines, is_blank
+from ..table import Table
+from .joining import name_in
+
+_ROWS_TO_LOOK_AT = 5
+_MOST_SHOWN = 5
+
+
+def _bus_headings(line: Line, buses: set[str], overrides: Overrides) -> list[Any]:
+    """Those after the time, if all are numbers or names of buses."""
+    given = [cell for cell in line.cells if not is_blank(cell)]
+    fields = [overrides.field("demand", cell) for cell in given]
+    # The time may have no heading, as pandas writes it, or one that is not known.
+    corner = name_in(line.cells[0])
+    if not any(fields) and corner not in buses and not any(map(str.isdigit, corner)):
+        rest = [cell for cell in line.cells[1:] if not is_blank(cell)]
+        return rest if len(rest) > 1 and _are_buses(rest, buses) else []
+    rest = [cell for cell, field in zip(given, fields, strict=True) if field is None]
+    is_timed = "period" in fields and set(fields) <= {None, "period", REMARK, *CALENDAR}
+    return rest if is_timed and _are_buses(rest, buses) else []
+
+
+def _are_buses(headings: list[Any], buses: set[str]) -> bool:
+    return all(looks_numeric(cell) or name_in(cell) in buses for cell in headings)
+
+
+def is_load_by_bus(
+    sheet: Sheet, buses: Table | None, overrides: Overrides, faults: list[str]
+) -> bool:
+    """Whether the sheet of the load is headed by buses. A bus that is unknown is a fault."""
+    names = {name_in(row.values.get("name")) for row in buses.rows} if buses else set()
+    lines = filled_lines(sheet.rows)
+    for position, line in enumerate(lines[:_ROWS_TO_LOOK_AT]):
+        headings = _bus_headings(line, names, overrides)
+        below = [own.cells[0] for own in lines[position + 1 :] if not is_blank(own.cells[0])]
+        # Above rows that are named, such as Load or North, the numbers are those of periods.
+        if not (headings and below and any(any(map(str.isdigit, str(own))) for own in below)):
+            continue
+        if any(overrides.field("demand", own) for own in below[:_ROWS_TO_LOOK_AT]):
+            continue
+        if len(below) == 1 and not overrides.field("demand", line.cells[0]):
+            continue  # it may as well be one load, printed across the page
+        if unknown := [own for own in headings if name_in(own) not in names]:
+            faults.append(f"{sheet.place}, {line.label}: {_cause(unknown, buses)}")
+        else:
+            warn(f"{sheet.place}: its headings are buses, so it is read as the load at each bus")
+        return True
+    return False
+
+
+def _cause(unknown: list[Any], buses: Table | None) -> str:
+    listed = ", ".join(map(shown, unknown[:_MOST_SHOWN]))
+    lack = f"{buses.place} has no such bus" if buses else "the case has no table buses"
+    return (
+        f"columns headed {listed} seem to hold the load at each bus, but {lack}. Name every bus in "
+        "the table buses, or add the columns up into one that is headed demand_mw"
+    )

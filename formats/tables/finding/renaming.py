@@ -1,0 +1,68 @@
+"""What to do with a sheet that is read as no table."""
+
+import re
+from collections.abc import Mapping
+
+from ..headings.overrides import Overrides
+from ..headings.parts import words_of
+from ..headings.schema import kinds
+from ..sheet import Sheet
+from ..table import Table
+from .kinds import fields_by_line
+
+# Where a name has several of these words, as in battery_units, the first table here is meant.
+_WORDS_IN_A_NAME = {
+    "storage": r"batter(y|ies)|b?ess|stor(age|e)s?|pumped|phs",
+    "renewables": r"renewables?|res|vre|wind|solar|pv",
+    "links": r"links?|hvdc|interconnectors?",
+    "lines": r"lines?|branch(es)?|transmission|network",
+    "reserves": r"reserves?",
+    "demand": r"loads?|demands?",
+    "buses": r"bus(es)?|nodes?",
+    "units": r"generators?|units?|plants?|gens?|thermal",
+}
+_COMMON_FIELDS = {"name", "bus", "ignore", "period"}
+
+
+def fitting_table(sheet: Sheet, overrides: Overrides) -> str | None:
+    """Each field among its headings speaks for a table, and a word in its name as much as two."""
+    words = words_of(sheet.name)
+    patterns = _WORDS_IN_A_NAME.items()
+    named = (kind for kind, own in patterns if any(re.fullmatch(own, word) for word in words))
+    by_name = next(named, None)
+    scores = {}
+    for kind in ("demand", *kinds()):
+        lines = fields_by_line(kind, sheet, overrides)
+        scores[kind] = max(len(fields - _COMMON_FIELDS) for fields in lines)
+        scores[kind] += 2 if kind == by_name else 0
+    most = max(scores.values())
+    best = [kind for kind, score in scores.items() if score == most]
+    if most < 2:
+        return None
+    return best[0] if len(best) == 1 else by_name if by_name in best else None
+
+
+def how_to_add(table: Table) -> str:
+    """A second sheet of the same name would only be refused, so renaming is no way."""
+    if table.kind != "units":
+        return f"move what it holds into {table.place}"
+    return (
+        f"move what it holds into {table.place}, or give it a column with the units' names, or "
+        "with the type that a column 'type' gives each unit"
+    )
+
+
+def cure_for(sheet: Sheet, tables: Mapping[str, Table], overrides: Overrides) -> str:
+    """It never names a table that the case has already."""
+    kind = fitting_table(sheet, overrides)
+    if kind is not None and kind in tables:
+        return f"if it belongs to the table {kind}, {how_to_add(tables[kind])}"
+    if kind is not None:
+        return f"if it is the table {kind}, rename it to {kind}"
+    has_load = "bus_demand_mw" in tables
+    missing = [own for own in ("units", "demand") if own not in tables]
+    if missing := [own for own in missing if own != "demand" or not has_load]:
+        return f"if it is one, rename it, as to {' or '.join(missing)}"
+    free = ", ".join(own for own in kinds() if own not in tables)
+    cure = f"if it says more of the units, {how_to_add(tables['units'])}"
+    return f"{cure}. If it is another table, rename it to one of {free}" if free else cure
