@@ -50,6 +50,7 @@ from ..models.runs.budget import Budget
 from ..models.runs.faults import users_code
 from ..models.runs.options import Options
 from ..models.split.split import Split
+from .rolling.priced_totals import totals_to_price
 from .rules import iteration_of
 
 # Unit-periods up to which a whole method takes a second or two, so that short cuts do not pay.
@@ -156,7 +157,9 @@ class Choices:
 
     @property
     def descent(self) -> Descent:
-        return Descent(improvement=Budget(steps=self._trials))
+        # In a long rolling horizon, each dollar that a window saves lowers the gap of the whole.
+        ends_once_proven = not self.gap_to_settle_for
+        return Descent(improvement=Budget(steps=self._trials), ends_once_proven=ends_once_proven)
 
     @property
     def rounding(self) -> Search:
@@ -191,6 +194,12 @@ class Choices:
 
     def is_far_from_proven(self, state: State) -> bool:
         return state.run.gap > self.gap_to_settle_for
+
+    def where_worth_proving(self, steps: list[Step]) -> list[Step]:
+        """In a long rolling horizon, a window's cuts and tree add nothing to the whole's bound."""
+        if not self.gap_to_settle_for:
+            return steps
+        return [When(lambda state: state.run.gap > 2 * self.options.gap, steps)]
 
     # The tree
 
@@ -305,12 +314,12 @@ class LargeFleetChoices(Choices):
 
     @property
     def splits_in_days(self) -> bool:
-        """Only under a cap. Elsewhere a dive does better, since it sees past each day's end."""
+        """Only under a total. Elsewhere a dive does better, since it sees past each day's end."""
         case = self.problem.case
         looks_back = any(row.earlier for row in case.constraints)
         can_be_rolled = self._is_compiled and not (case.scenarios or looks_back)
         is_long = case.periods * self.problem.hours > _FEW_DAYS_H
-        return bool(case.caps) and is_long and can_be_rolled
+        return bool(case.caps or totals_to_price(case)) and is_long and can_be_rolled
 
     def _diving(self, name: str) -> Search:
         if not self._is_compiled:

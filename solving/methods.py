@@ -107,16 +107,19 @@ def hybrid(chosen: Choices) -> Method:
     if not chosen.problem.fleet.is_convex().all():
         note = "A curve is not convex, so the MILP solved the case without the dual."
         return replace(milp(chosen), notes=[note])
-    steps = [
-        *chosen.given,
-        *chosen.first_bound(chosen.rough_dual),
-        _first_search(chosen),
-        *_with_more_days(chosen, chosen.finer_dual(chosen.fine_dual)),
+    closing_the_gap = [
         *chosen.short_tree,
         Repeat([Cuts(), chosen.tight_rounding], chosen.passes),
         chosen.restarts,
         Windows(chosen.options.solver),
         RestrictedMilp(chosen.options.solver),
+    ]
+    steps = [
+        *chosen.given,
+        *chosen.first_bound(chosen.rough_dual),
+        _first_search(chosen),
+        *_with_more_days(chosen, chosen.finer_dual(chosen.fine_dual)),
+        *chosen.where_worth_proving(closing_the_gap),
         *chosen.exact_prices,
     ]
     return Method(chosen.setup, steps)

@@ -27,6 +27,7 @@ class Descent:
 
     repair: Budget = Budget(steps=600)  # more would only make an infeasible case slower to report
     improvement: Budget = Budget(steps=500)
+    ends_once_proven: bool = True  # otherwise the improvement goes on to a local optimum
     penalty_rises: int = 3
     most_moves: int = 4000  # on the shortlist
     most_cuts: int = 32  # dispatches whose prices are kept, to rule moves out

@@ -44,7 +44,7 @@ class Improver:
             self._offer(repaired)
         if settings.improvement.steps == 0:
             self._unimproved = repaired
-        elif not run.proven:
+        elif not (run.proven and settings.ends_once_proven):
             self._improve(repaired, settings)
         if all(search.present.value < value for value, _ in self._optima.values()):
             self._offer(repaired)
@@ -87,8 +87,9 @@ class Improver:
         """A stop keeps what was gained."""
         search = repaired.search
         trials_before = search.trials
+        enough = SHARE_OF_GAP * self._run.target_gap if settings.ends_once_proven else 0.0
         try:
-            search.improve(settings.improvement, enough=SHARE_OF_GAP * self._run.target_gap)
+            search.improve(settings.improvement, enough)
         except Stopped:
             with self._run.grace():
                 self._offer(repaired)

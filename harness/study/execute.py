@@ -1,9 +1,6 @@
 """Run jobs, here or on Dask. Either way each has its own process, whose death harms no other."""
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -15,6 +12,7 @@ from typing import Any
 
 from ...formats.output import write_text
 from ...models.common.errors import InputError
+from ...models.common.processes import started
 from ...models.common.waiting import as_they_end, result_of
 from .plan import Job
 from .store import Outcome
@@ -23,25 +21,16 @@ Finished = Generator[tuple[Job, Outcome], None, None]
 _CONNECT_SECONDS = 10
 
 
-def _apart() -> dict[str, Any]:
-    """How a child is kept from the terminal's Ctrl-C, on Windows and elsewhere."""
-    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-    return {"creationflags": group} if group else {"start_new_session": hasattr(os, "setsid")}
-
-
 def execute(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="ucgap-", ignore_cleanup_errors=True) as name:
         task, answer, log = (Path(name) / file for file in ("job.json", "answer.json", "log"))
         write_text(task, json.dumps(asdict(job)))
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker", str(task), str(answer)]
         began = time.time()
         is_late = False
         # Its own session keeps a terminal's Ctrl-C from ending a run early and having that stored.
         with (
             log.open("wb") as output,
-            subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=output, stderr=output, **_apart()
-            ) as process,
+            started(f"{__package__}.worker", [task, answer], output) as process,
         ):
             while process.poll() is None:
                 is_late = time.time() - began > job.timeout

@@ -8,13 +8,13 @@ import os
 import pickle
 import platform
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...models.common.processes import die_with_parent
 from ...models.runs.result import changed
 from ...models.split.split import Split
 from ...models.split.stored import SPLIT_FORMAT, split_from_dict
@@ -22,21 +22,6 @@ from ...models.split.stored import SPLIT_FORMAT, split_from_dict
 if TYPE_CHECKING:
     from ...models.case.case import Case
     from ...models.runs.options import Options
-
-
-def _die_with_parent() -> None:
-    """The parent holds this process's standard input open for as long as it lives."""
-    # On Windows a read that waits blocks the loading of any DLL, so the pipe is polled there.
-    if sys.platform == "win32":
-        import _winapi
-        import msvcrt
-
-        with contextlib.suppress(OSError):
-            while _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0)):
-                time.sleep(0.5)
-    else:
-        os.read(0, 1)
-    os._exit(1)
 
 
 def _peak_mib() -> float | None:
@@ -123,7 +108,7 @@ def _answers(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def main(job_path: str, answer_path: str) -> None:
     from ...formats.output import write_text
 
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    die_with_parent()
     answer: dict[str, Any] = {}
     try:
         for part in _answers(json.loads(Path(job_path).read_text(encoding="utf-8"))):

@@ -51,6 +51,7 @@ class Details(TypedDict, total=False):
     windows: int
     windows_resumed: int
     windows_widened: int
+    windows_rehearsed: int
     gap_within_windows: float
     gap_from_rolling: float
     # Scenarios

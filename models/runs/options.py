@@ -132,6 +132,11 @@ class Options(Frozen):
         return "max_iterations" in self.model_fields_set
 
 
+def has_multipliers(method: str) -> bool:
+    """Whether it is one of our own methods, and works with multipliers."""
+    return method in _WITH_MULTIPLIERS
+
+
 def method_named(method: str) -> str:
     if (name := str(method).strip().lower()) not in METHODS:
         raise InputError(f"method '{method}': unknown{suggestion(method, METHODS)}")

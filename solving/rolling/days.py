@@ -2,7 +2,8 @@
 
 A cap ties all days together, which makes every LP over the whole horizon slow. With its multiplier
 added to the units' costs, as in the paper's eqs. 19-21, only the state at midnight is left to tie
-them. Other totals and the stores' levels are handled as in any rolling horizon.
+them. A constraint on the units' total output or rates gets its price from the dual in the same way.
+Any other total, and the stores' levels, are handled as in any rolling horizon.
 """
 
 import contextlib
@@ -14,10 +15,6 @@ import numpy as np
 
 from ...decomposition.heuristics.base import Clues
 from ...decomposition.heuristics.crossover import joined
-from ...models.case.case import Case
-from ...models.case.components import Unit
-from ...models.case.curves import Curve
-from ...models.case.fields import Rows
 from ...models.common.arrays import Array, Commitment
 from ...models.problem.problem import Problem
 from ...models.runs.account import Account
@@ -25,6 +22,7 @@ from ...models.runs.base_run import Infeasible
 from ...models.runs.options import Options
 from ..method import Recipe
 from .journal import NoJournal
+from .priced_totals import with_caps_priced, with_totals_priced
 from .roll import Rolling
 
 
@@ -65,7 +63,8 @@ class DayByDay:
     def _rolled(self, clues: Clues, prices: Array) -> Commitment | None:
         run = clues.dual.run
         hours = clues.dual.problem.hours
-        case = with_caps_priced(run.case, prices)
+        of_limits = clues.dual.relaxation.limit_prices(clues.dual.best.multipliers)
+        case = with_totals_priced(with_caps_priced(run.case, prices), of_limits)
         part = run.part(case)
         part.target_gap *= _share_of_the_priced_cost(clues, prices)
         options = Options(
@@ -88,35 +87,3 @@ def _share_of_the_priced_cost(clues: Clues, prices: Array) -> float:
     amounts = np.abs(best.responses.cap_amount.sum(axis=(0, 2)))
     paid = np.abs(prices).max(axis=1, initial=0) @ amounts
     return float(abs(best.value) / (abs(best.value) + paid)) if paid else 1.0
-
-
-def with_caps_priced(case: Case, prices: Array) -> Case:
-    """Without its caps. Each unit pays `prices`, by cap and period, on the chord of its rate."""
-    units = []
-    for unit in case.units:
-        per_mwh = np.zeros(case.periods)
-        per_hour = 0.0
-        for cap, price in zip(case.caps, prices, strict=True):
-            if cap.covers(unit):
-                slope, intercept = _chord(unit, unit.rates[cap.quantity])
-                per_mwh += slope * price
-                per_hour += intercept * float(price.mean())
-        changes = {
-            "energy_cost_per_mwh": tuple((unit.energy_cost_per_mwh + per_mwh).tolist()),
-            "cost": _raised(unit.cost, per_hour),
-        }
-        units.append(unit.model_copy(update=changes))
-    return case.model_copy(update={"units": Rows(units), "caps": Rows(())})
-
-
-def _chord(unit: Unit, rate: Curve) -> tuple[float, float]:
-    low, high = rate.at(np.array([unit.least_mw, unit.most_mw])).tolist()
-    span = unit.most_mw - unit.least_mw
-    slope = (high - low) / span if span else 0.0
-    return slope, low - slope * unit.least_mw
-
-
-def _raised(curve: Curve, amount: float) -> Curve:
-    if curve.value is None:
-        return curve.model_copy(update={"constant": curve.constant + amount})
-    return curve.model_copy(update={"value": tuple(value + amount for value in curve.value)})

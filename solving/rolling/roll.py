@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...models.case.case import Case
@@ -11,17 +9,18 @@ from ...models.case.schedule import Schedule
 from ...models.common.display import counted
 from ...models.common.errors import InputError, Refused
 from ...models.problem.problem import Problem
-from ...models.problem.quick_infeasibility import quick_findings
 from ...models.runs.account import Account
-from ...models.runs.base_run import Infeasible, Stopped, finite
-from ...models.runs.options import Options
+from ...models.runs.base_run import Infeasible, Stopped
+from ...models.runs.options import Options, has_multipliers
+from ...models.runs.run import Run
 from ...models.runs.schedule_reading import end_to_end
-from ..choices import choices_for
-from ..method import Recipe, run_method
+from ..method import Recipe
 from .bound import bound_whole_horizon
-from .end_values import Multipliers, with_ends_valued, without_end_prices, without_end_values
+from .end_values import Multipliers, without_end_prices
 from .journal import Journal, NoJournal
-from .outlook import Outlook, outlook_of
+from .outlook import outlook_of
+from .rehearsals import Rehearsals, stretches_of
+from .window_solver import SHARE_OF_GAP, Solved, WindowSolver, moved_on
 from .windows import State, window_case
 
 # Past both of these, a whole horizon takes gigabytes and has no schedule for many minutes.
@@ -32,12 +31,6 @@ _LONGEST_SEARCH = 4000
 # A window that fails is widened up to so many times its length, or to so many unit-periods.
 _MOST_WIDENING = 8
 _ALWAYS_AFFORDABLE = 2000
-# Restarts and a small MILP triple a window's time on kazarlis-20, for about 0.05% of its cost. So
-# a run of this many windows leaves them out wherever a window is within this gap, or twice the
-# asked one.
-_MANY_WINDOWS = 28
-_GAP_TO_SETTLE_FOR = 0.01
-_SHARE_OF_GAP = 0.8  # for each window; the rest is for what rolling adds
 _SHARE_FOR_WINDOWS = 0.9  # of a time limit; the rest is the bound's
 
 
@@ -93,9 +86,9 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
     """False if it gave up, which says nothing of whether the whole case has a schedule."""
     run = account.run
     with Journal(name, options, run) as journal:
-        rolling = Rolling(problem, recipe, options, account, journal)
         with run.stage("windows"):
-            if not rolling.solve_windows():
+            rolling = Rolling(problem, recipe, options, account, journal)
+            if not rolling.solve_windows(_can_be_rehearsed(problem, name, options)):
                 journal.discard()
                 return False
         if problem.case.caps or any(row.total for row in problem.case.constraints):
@@ -114,6 +107,12 @@ def roll(problem: Problem, name: str, recipe: Recipe, options: Options, account:
     return True
 
 
+def _can_be_rehearsed(problem: Problem, name: str, options: Options) -> bool:
+    """A user's own code stays in the user's process, and a MILP has threads of its own."""
+    is_our_decomposition = has_multipliers(name) and options.multiplier_rule is None
+    return is_our_decomposition and bool(problem.fleet.is_convex().all())
+
+
 class Rolling:
     def __init__(
         self,
@@ -125,8 +124,6 @@ class Rolling:
     ) -> None:
         case = problem.case
         self._case = case
-        self._problem = problem
-        self._recipe = recipe
         self._run = account.run
         self._account = account
         self._window = _periods(case, options, "window_h") or case.periods
@@ -134,13 +131,10 @@ class Rolling:
         self._journal = journal
         self._periods = case.periods
         self.kept: list[_Kept] = []
-        # No one reads a window's own prices, so its dual need be no sharper than its gap asks.
-        coarse = options.dual_tolerance or max(min(options.gap / 10, 1e-3), 1e-6)
-        self._window_options = options.model_copy(update={"dual_tolerance": coarse})
-
-    @cached_property
-    def _outlook(self) -> Outlook:
-        return outlook_of(self._problem, self._run)
+        outlook = outlook_of(problem, self._run) if self._window < case.periods else {}
+        self._solver = WindowSolver(case, recipe, options, outlook, self._window, self._step)
+        self._rehearsals = Rehearsals(self._run)
+        self._taken_from_rehearsals = 0
 
     def _state(self, windows: int) -> State:
         return self.kept[windows - 1].state if windows else State.first(self._case)
@@ -149,22 +143,21 @@ class Rolling:
         left = self._periods - self._state(len(self.kept)).period
         return left and 1 + max(math.ceil((left - self._window) / self._step), 0)
 
-    def solve_windows(self) -> bool:
+    def solve_windows(self, may_rehearse: bool = False) -> bool:
         run = self._run
         for entry in self._journal.read():
             self._keep(len(self.kept), entry, Schedule.from_lists(entry["schedule"]))
         resumed = len(self.kept)
         began = run.seconds
         try:
-            while self._windows_left():
-                if not self._solve_next():
-                    self._journal.discard()
-                    return False
-                each = (run.seconds - began) / max(len(self.kept) - resumed, 1)
-                left = self._windows_left()
-                run.log(
-                    window=len(self.kept), windows=len(self.kept) + left, seconds_left=each * left
-                )
+            with self._rehearsals:
+                if may_rehearse:
+                    self._begin_rehearsals()
+                while self._windows_left():
+                    if not self._solve_next():
+                        self._journal.discard()
+                        return False
+                    self._log((run.seconds - began) / max(len(self.kept) - resumed, 1))
         except Infeasible:
             self._journal.discard()
             raise
@@ -173,6 +166,22 @@ class Rolling:
         if run.offer(end_to_end([kept.schedule for kept in self.kept])) is None:
             run.notes.append("The windows' schedules, put end to end, did not pass the check.")
         return run.schedule is not None
+
+    def _log(self, seconds_each: float) -> None:
+        left = self._windows_left()
+        done = len(self.kept)
+        seconds_left = seconds_each * left / (1 + self._rehearsals.under_way)
+        self._run.log(window=done, windows=done + left, seconds_left=seconds_left)
+
+    @property
+    def _seconds_each(self) -> float:
+        return _SHARE_FOR_WINDOWS * self._run.seconds_left / self._windows_left()
+
+    def _begin_rehearsals(self) -> None:
+        first = self._state(len(self.kept)).period
+        firsts = range(first, first + self._windows_left() * self._step, self._step)
+        for later in stretches_of(firsts, len(self._case.units), self._run.threads)[1:]:
+            self._rehearsals.begin(self._solver, later, self._seconds_each)
 
     def _attempts(self) -> Iterator[tuple[int, int, bool]]:
         """The windows to keep, the period to end at, and whether totals are shared out."""
@@ -195,14 +204,13 @@ class Rolling:
         tried = list[Case]()
         for number, (windows, end, is_strict) in enumerate(self._attempts()):
             state = self._state(windows)
-            window = window_case(self._case, state, end, is_strict)
-            if end < self._periods and self._outlook:
-                window = with_ends_valued(window, state, self._outlook, is_strict)
+            window = self._solver.window(state, end, is_strict)
             if window in tried:
                 continue
             tried.append(window)
-            account = self._solve(window, self._guess_after(windows))
-            if (part := account.run).schedule is None:
+            solved = self._as_rehearsed(window, state.period) if number == 0 else None
+            solved = solved or self._solve(window, self._guess_after(windows))
+            if solved is None:
                 continue
             entry = {
                 "first": state.period,
@@ -210,12 +218,12 @@ class Rolling:
                 "kept": (end if end == self._periods else goal) - state.period,
                 "is_strict": is_strict,
                 "was_retried": number > 0,
-                "was_stopped": part.was_stopped,
-                "gap": finite(part.gap),
-                "multipliers": without_end_values(account.multipliers),
+                "was_stopped": solved.was_stopped,
+                "gap": solved.gap,
+                "multipliers": solved.multipliers,
             }
-            self._journal.write(windows, entry | {"schedule": part.schedule.to_lists()})
-            self._keep(windows, entry, part.schedule)
+            self._journal.write(windows, entry | {"schedule": solved.schedule.to_lists()})
+            self._keep(windows, entry, solved.schedule)
             return True
         self._run.notes.append(
             f"No schedule was found for the window from period {goal - self._step + 1:,}, "
@@ -229,34 +237,37 @@ class Rolling:
         if not windows:
             return {}
         last = self.kept[windows - 1].entry
-        return {
-            kind: {name: _moved_on(own, last["kept"]) for name, own in by_name.items()}
-            for kind, by_name in last["multipliers"].items()
-        }
+        return moved_on(last["multipliers"], last["kept"])
 
-    def _solve(self, window: Case, guess: Multipliers) -> Account:
+    def _part(self, window: Case) -> Run:
+        self._run.check_clock()
+        part = self._run.part(window, self._seconds_each)
+        part.threads = max(part.threads // (1 + self._rehearsals.under_way), 1)
+        return part
+
+    def _solve(self, window: Case, guess: Multipliers) -> Solved | None:
         run = self._run
-        run.check_clock()
-        part = run.part(window, _SHARE_FOR_WINDOWS * run.seconds_left / self._windows_left())
-        part.target_gap *= _SHARE_OF_GAP
-        is_long = self._periods >= _MANY_WINDOWS * self._step
-        account = Account(part)
-        settles_for = is_long * max(_GAP_TO_SETTLE_FOR, 2 * run.target_gap)
-        try:
-            if not quick_findings(problem := Problem.of(window)):
-                with part.outlasting_a_stop():
-                    chosen = choices_for(self._window_options, problem)
-                    chosen = replace(
-                        chosen, gap_to_settle_for=settles_for, wants_prices=False, guess=guess
-                    )
-                    run_method(self._recipe, chosen, account)
-        except Infeasible:
-            if window is self._case:
-                raise
+        part = self._part(window)
+        solved = self._solver.solve(part, guess)
         run.add_work_of(part)
-        if run.interrupted or (part.was_stopped and part.schedule is None):
+        if run.interrupted or (part.was_stopped and solved is None):
             raise Stopped
-        return account
+        return solved
+
+    def _as_rehearsed(self, window: Case, first: int) -> Solved | None:
+        """From the true state, the commitment may be dearer by up to a window's gap."""
+        run = self._run
+        if (rehearsed := self._rehearsals.take(first)) is None:
+            return None
+        part = self._part(window)
+        with part.outlasting_a_stop():
+            self._solver.dispatch(part, rehearsed.schedule.on)
+        run.add_work_of(part)
+        most_cost = rehearsed.cost + SHARE_OF_GAP * run.target_gap * abs(rehearsed.cost)
+        if part.schedule is None or part.cost > most_cost:
+            return None
+        self._taken_from_rehearsals += 1
+        return rehearsed._replace(schedule=part.schedule, cost=part.cost)
 
     def _keep(self, windows: int, entry: dict[str, Any], schedule: Schedule) -> None:
         state = self._state(windows)
@@ -278,6 +289,12 @@ class Rolling:
         run.notes.append(
             f"The horizon was rolled through in {counted(len(entries), 'window')}{earlier}."
         )
+        if taken := self._taken_from_rehearsals:
+            self._account.details["windows_rehearsed"] = taken
+            run.notes.append(
+                f"For {counted(taken, 'window')}, the commitment had been found ahead of time on "
+                "another core."
+            )
         if retried:
             run.notes.append(
                 f"{counted(len(retried), 'window')} had no schedule at first, and was widened, "
@@ -291,11 +308,3 @@ class Rolling:
             run.notes.append(
                 "The finished windows are saved, and the same command goes on from them."
             )
-
-
-def _moved_on(multiplier: list[float] | float, periods: int) -> list[float] | float:
-    """The periods that are new to the window take the prices of those one step before them."""
-    if not isinstance(multiplier, list):
-        return multiplier
-    shared = multiplier[periods:]
-    return shared + multiplier[len(shared) :]

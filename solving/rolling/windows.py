@@ -13,6 +13,7 @@ from ...models.case.requirements import Cap
 from ...models.case.schedule import Schedule
 from ...models.checker import check_schedule
 from ...models.common.arrays import ByPeriod, Commitment
+from .outlook import Outlook
 
 Bounded = TypeVar("Bounded", Cap, Constraint)
 
@@ -32,6 +33,27 @@ class State(NamedTuple):
     def first(cls, case: Case) -> "State":
         hours, output = zip(*((u.hours_before, u.initial_mw) for u in case.units), strict=True)
         return cls(0, list(hours), list(output), [True] * len(hours), [], {}, {})
+
+    @classmethod
+    def guessed(cls, case: Case, period: int, outlook: Outlook) -> "State":
+        """For a start in mid-horizon. Each unit has long been on, and so may stop or stay."""
+        units = len(case.units)
+        levels = {
+            kind.table: [
+                {q: float(outlook[row.title, q].level[period - 1]) for q in kind.levels}
+                for row in case.rows(kind)
+            ]
+            for kind in (case.resource_kinds() if outlook else ())
+        }
+        return cls(
+            period=period,
+            hours=[period * case.period_minutes / 60] * units,
+            output_mw=[None] * units,
+            may_stop=[True] * units,
+            planned=[np.ones(1, bool)] * units,
+            levels=levels,
+            totals=_usual_totals(case, period),
+        )
 
     def after(self, case: Case, window: Case, schedule: Schedule, kept: int) -> "State":
         """The state once the first `kept` periods of a window's schedule have passed."""
@@ -87,6 +109,25 @@ def _totals(window: Case, schedule: Schedule, kept: int) -> dict[str, float]:
     return used | {row.title: float(verdict.constraint_sums[row.name][0]) for row in totals}
 
 
+def _usual_totals(case: Case, period: int) -> dict[str, float]:
+    """What the periods before this one use of each total, if they use just their share."""
+    weight = _weights(case)
+    used = {}
+    totals: list[Cap | Constraint] = [*case.caps, *(row for row in case.constraints if row.total)]
+    for row in totals:
+        first = (row.first_period or 1) - 1
+        own = weight[first : row.last_period]
+        limit = row.min if row.max is None else row.max
+        assert isinstance(limit, float | int), "a total's limit is one number"
+        used[row.title] = float(limit * own[: max(period - first, 0)].sum() / own.sum())
+    return used
+
+
+def _weights(case: Case) -> ByPeriod:
+    """A total is shared out among the periods in proportion to these."""
+    return np.asarray(case.bus_demand().sum(axis=0).clip(min=1e-9))
+
+
 def window_case(case: Case, state: State, end: int, is_strict: bool) -> Case:
     """Periods `state.period` to `end`. If it `is_strict`, it gets only its share of each total."""
     periods = case.periods
@@ -118,7 +159,7 @@ def window_case(case: Case, state: State, end: int, is_strict: bool) -> Case:
     fields["constraints"] = [
         row.with_series(lambda series: series[span]) for row in fields["constraints"]
     ]
-    weight = case.bus_demand().sum(axis=0).clip(min=1e-9)
+    weight = _weights(case)
     for table in ("caps", "constraints"):
         shared = (_shared(row, state, end, weight, is_strict) for row in fields[table])
         fields[table] = Rows(row for row in shared if row is not None)

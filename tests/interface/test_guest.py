@@ -9,7 +9,8 @@ import pytest
 import ucgap
 from support.cases import small
 from support.seeds import some
-from ucgap.harness.study import execute, worker
+from ucgap.harness.study import worker
+from ucgap.models.common.processes import apart_from_the_terminal
 
 AFTERWARDS = """
 import highspy, ucgap
@@ -64,7 +65,7 @@ def test_a_study_runs_without_what_windows_and_macos_lack(tmp_path, monkeypatch)
     study = ucgap.study({"cases": [small("maintenance")], "methods": ["milp"], "folder": tmp_path})
     assert list(study.table["cost"]) == [7400]
     monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
-    assert execute._apart() == {"creationflags": 512}
+    assert apart_from_the_terminal() == {"creationflags": 512}
     monkeypatch.setattr(worker, "Path", lambda _: tmp_path / "no-proc")
     assert worker._peak_mib() is None
 

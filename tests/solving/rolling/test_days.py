@@ -8,7 +8,8 @@ from support.cases import case_of, unit
 from support.states import at_the_dual_optimum, state_of
 from ucgap.solving import choices
 from ucgap.solving.methods import cuts
-from ucgap.solving.rolling.days import DayByDay, with_caps_priced
+from ucgap.solving.rolling.days import DayByDay
+from ucgap.solving.rolling.priced_totals import with_caps_priced, with_totals_priced
 
 # Coal saves 10 $ on gas for each 0.5 t more, so the cap's price is 20 $/t.
 COAL = unit("coal", 10, rates={"co2": {"linear": 1.0}})
