@@ -50,7 +50,7 @@ from ..models.runs.budget import Budget
 from ..models.runs.faults import users_code
 from ..models.runs.options import Options
 from ..models.split.split import Split
-from .rolling.priced_totals import totals_to_price
+from .priced_totals import totals_to_price
 from .rules import iteration_of
 
 # Unit-periods up to which a whole method takes a second or two, so that short cuts do not pay.
@@ -104,7 +104,7 @@ class Choices:
 
     @property
     def box_step(self) -> BoxStep:
-        if self.proves_prices:  # a line that must overflow takes its price all the way up
+        if self.proves_prices:  # even the last multiplier has to arrive
             return BoxStep(steps_at_an_edge=2, keeps_schedules=True)
         # The prices of products and of reserve hold each other back, and travel far together.
         return BoxStep(steps_at_an_edge=3) if self.problem.case.reserves else BoxStep()

@@ -28,7 +28,9 @@ class BoxStep:
     least_radius: float = 0.004
     growth: float = 2.0
     shrinkage: float = 0.7
-    steps_at_an_edge: float = np.inf  # after so many, a side grows whatever the others do
+    # After so many steps at one edge, a multiplier's box grows whatever the others do. The price
+    # of a line that must overflow can then travel all the way to the overflow's cost.
+    steps_at_an_edge: float = 5
     # As a share of the bound. Dearer columns slow a master more than finding them again does.
     reduced_cost_worth_keeping: float = 1e-3
     keeps_schedules: bool = False  # each column's whole schedule, which a proof needs

@@ -21,8 +21,8 @@ from ...models.runs.account import Account
 from ...models.runs.base_run import Infeasible
 from ...models.runs.options import Options
 from ..method import Recipe
+from ..priced_totals import with_caps_priced, with_totals_priced
 from .journal import NoJournal
-from .priced_totals import with_caps_priced, with_totals_priced
 from .roll import Rolling
 
 

@@ -11,7 +11,7 @@ import ucgap
 from support.cases import LITERATURE, case_of, unit
 from support.states import at_the_dual_optimum, state_of, texts
 from ucgap.decomposition.master.case_master import CaseMaster
-from ucgap.decomposition.master.column_generation import Goal
+from ucgap.decomposition.master.column_generation import BoxStep, Goal
 from ucgap.decomposition.master.pricing import Box
 from ucgap.decomposition.master.separation import CutRounds, Separation
 from ucgap.models.runs.budget import Budget
@@ -99,3 +99,19 @@ def test_a_dual_that_its_budget_ends_goes_on_from_there():
     expected = float(LITERATURE["kazarlis-10"]["dual_optimum"])
     assert plain.dual.best.value == pytest.approx(expected, abs=0.01)
     assert plain.ceiling == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.long
+def test_the_price_of_a_line_that_must_overflow_gets_to_its_cost():
+    """On a meshed grid. The control's box grows only after a step that was good as a whole."""
+    case = ucgap.load("paper-lines").to_dict()
+    for line in case["lines"]:
+        line |= {"limit_mw": 0.4 * line["limit_mw"], "overflow_cost_per_mwh": 5000}
+    case = ucgap.Case.from_dict(case)
+    cost = ucgap.solve(case, "milp", gap=2e-4).cost
+    gaps = []
+    for box_step in (BoxStep(), BoxStep(steps_at_an_edge=np.inf)):
+        state = state_of(case, gap=0, box_step=box_step)
+        state.plain.maximise(Goal(tolerance=1e-5))
+        gaps.append(1 - state.dual.best.value / cost)
+    assert 0 < gaps[0] < 2e-3 < gaps[1]

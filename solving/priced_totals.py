@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...models.case.case import Case
-from ...models.case.components import Unit
-from ...models.case.constraints import Constraint
-from ...models.case.curves import Curve
-from ...models.case.fields import Rows
-from ...models.case.schedule import LimitPrice
-from ...models.common.arrays import Array, ByPeriod
+from ..models.case.case import Case
+from ..models.case.components import Unit
+from ..models.case.constraints import Constraint
+from ..models.case.curves import Curve
+from ..models.case.fields import Rows
+from ..models.case.schedule import LimitPrice
+from ..models.common.arrays import Array, ByPeriod
 
 _OUTPUT = Curve(linear=1.0)  # a unit's output, written as a rate
 
