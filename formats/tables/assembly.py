@@ -18,6 +18,7 @@ from .deriving.service import maximum_up_times
 from .deriving.storage import STANDS_FOR, derive_storage_fields
 from .deriving.units import derive_unit_fields
 from .finding.tables import Found
+from .headings.parts import words_of
 from .headings.schema import kinds, tables_by_period
 from .headings.spellings import CALENDAR, RENEWABLE
 from .headings.weather import weather_in
@@ -97,6 +98,7 @@ class Assembly:
         self._need_a_load(beside_the_load)
         for table in timed:
             self._add_series(table)
+        self._doubt_a_net_load(beside_the_load)
         self._resolve_shares_of_demand()
         refuse_unread_availability(found, self.data["units"], periods)
 
@@ -166,6 +168,15 @@ class Assembly:
             self.data["demand_mw"] = 0
         elif not has_load and beside_the_load and _has_content(beside_the_load[0]):
             _need(beside_the_load[0], "demand_mw")
+
+    def _doubt_a_net_load(self, beside_the_load: list[Table]) -> None:
+        for table in beside_the_load if self.data.get("renewables") else ():
+            if "net" in words_of(table.headings.get("demand_mw", "")):
+                table.say(
+                    "demand_mw",
+                    "the renewables help to meet this load. If it is net of them already, they "
+                    "count twice, so take them out",
+                )
 
     def _resolve_shares_of_demand(self) -> None:
         places = [

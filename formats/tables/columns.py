@@ -9,7 +9,15 @@ from . import cells
 from .headings import symbols
 from .headings.dimensions import conversion, own_unit, units_of
 from .headings.ends import ends_among, numbered_ends
-from .headings.hints import hint, reason_to_ignore, unit_fault
+from .headings.hints import (
+    LOAD_BY_BUS,
+    hint,
+    is_an_identifier,
+    names_a_place,
+    real_power_under_q,
+    reason_to_ignore,
+    unit_fault,
+)
 from .headings.measures import measure_of
 from .headings.overrides import Overrides, UnfitUnit, overrule
 from .headings.parts import joined_on, set_apart, stated_unit
@@ -28,7 +36,6 @@ from .headings.weather import weather_in
 from .layouts import Layout
 from .sheet import is_blank
 
-_PLACES = ("region", "zone", "area", "bus", "node", "country")
 _MOST_ALIKE_UNITS = 100  # larger numbers under "Units" are their names
 
 
@@ -87,6 +94,12 @@ class Columns:
     def passed_over(self) -> list[int]:
         """The columns that hold something, and are ignored without the user's word."""
         return [k for k in self._by_heading(REMARK) if self._words(k)]
+
+    def holds_amounts(self, column: int) -> bool:
+        """Whether it could be a load, a size or a cost: not times, words or the rows' numbers."""
+        has_figures = any(re.fullmatch(r"[^\w]*\d[^:]*", word) for word in self._words(column))
+        is_a_count = len(self._body) > 2 and self._counts_the_rows(column)
+        return has_figures and not is_a_count
 
     def _take_the_users_word(self, overrides: Overrides) -> None:
         for k, heading in self.headings.items():
@@ -181,6 +194,9 @@ class Columns:
             self._read_count()
             self._read_price_by_fuel()
             self._read_fuel_cost()
+        if self._kind == "demand":
+            self._read_count_beside_stamps()
+            self._doubt_a_load_that_counts()
         self._read_ends()
         for k, heading in self._open().items():
             if k not in bare:
@@ -256,6 +272,39 @@ class Columns:
         field = self.meanings[column].field if column in self.meanings else None
         return field == "name" or (field is None and is_text and len(set(words)) == len(self._body))
 
+    def _holds_stamps(self, column: int) -> bool:
+        words = self._words(column)
+        return all(re.search(r"\d:\d\d", word) for word in words) and self._are_distinct(words)
+
+    def _read_count_beside_stamps(self) -> None:
+        """Stamps say all that a count of the periods does, and their length too."""
+        periods = [k for k, meaning in self.meanings.items() if meaning.field == "period"]
+        stamped = [k for k in periods if self._holds_stamps(k)]
+        if len(stamped) != 1 or self._fields() & set(CALENDAR):
+            return
+        for k in self._by_heading("period"):
+            is_a_count = all(re.fullmatch(r"[a-z]* ?\d+(\.0)?", word) for word in self._words(k))
+            if is_a_count and not self.meanings[k].unit:
+                self.meanings[k] = Meaning(REMARK)
+                self._settled.add(k)
+                said = f"is ignored, since '{self.headings[stamped[0]]}' gives each period's time"
+                self.guesses.append(Said(k, said))
+
+    def _doubt_a_load_that_counts(self) -> None:
+        for k in self._by_heading("demand_mw"):
+            if self.meanings[k].unit or not self._counts_the_rows(k):
+                continue
+            heading = self.headings[k]
+            is_long = len(self._body) > 2
+            leads_others = k == min(self.headings) and bool(self._open())
+            if "#" in str(heading) or (is_long and leads_others):
+                self.meanings[k] = Meaning(REMARK)
+                self._settled.add(k)
+                said = "only numbers the rows, and was ignored; if it is the load, use"
+                self.guesses.append(Said(k, f"{said} {overrule(heading, 'demand_mw')}"))
+            elif is_long:
+                self.guesses.append(Said(k, "is read as the load, but seems to number the rows"))
+
     def _read_ends(self) -> None:
         ends = ends_among(self._kind, self._open(), self._fields())
         self.meanings |= {k: Meaning(end) for k, end in ends.items()}
@@ -298,6 +347,17 @@ class Columns:
         if is_unnamed or only_joins:
             self.meanings[k] = Meaning(REMARK)
             self._settled.add(k)
+            if words and not (only_joins or is_index):
+                self.guesses.append(Said(k, "has no heading of its own, and was ignored"))
+        elif (real := real_power_under_q(self._kind, heading)) and real not in self._fields():
+            cause = f"Q is usually reactive power, but by its unit this may be {real}"
+            self.faults.append(Said(k, cause, real))
+        elif self._kind == "demand" and names_a_place(heading) and self._differs_by_row(k):
+            self.faults.append(Said(k, LOAD_BY_BUS))
+        elif self._kind == "demand" and self._holds_stamps(k):
+            self.faults.append(Said(k, "unknown field; it holds times", "period"))
+        elif self._is_only_a_label(k):
+            self.meanings[k] = Meaning(REMARK)
         elif reason := reason_to_ignore(heading):
             self.meanings[k] = Meaning(REMARK)
             self._settled.add(k)
@@ -317,6 +377,17 @@ class Columns:
             )
             self.guesses.append(Said(k, said))
 
+    def _differs_by_row(self, column: int) -> bool:
+        """Of a column of numbers. One of words is a remark, and is looked at with those."""
+        return len(set(self._numbers(column) or ())) > 1
+
+    def _is_only_a_label(self, column: int) -> bool:
+        heading = self.headings[column]
+        if self._kind == "buses" and squeezed(heading) in ("type", "bustype"):
+            # These are the AC power flow's types. A 4 would take the bus out of service.
+            return set(self._numbers(column) or [0]) <= {1, 2, 3}
+        return "name" in self._fields() and is_an_identifier(heading)
+
     def _are_distinct(self, words: list[str]) -> bool:
         return len(set(words)) == len(self._body)
 
@@ -324,14 +395,10 @@ class Columns:
         """With no column for the time, each row of the load would be taken as a period."""
         if self._kind != "demand" or self._fields() & {"period", *CALENDAR}:
             return
-        for k, meaning in self.meanings.items():
-            is_place = squeezed(self.headings[k]) in _PLACES and k not in self._settled
-            if meaning.field == REMARK and is_place and len(set(self._words(k))) > 1:
-                cause = (
-                    "these rows seem to be places, but a row of this table is a period. Give each "
-                    "period one row with the total load, or use the tables buses and bus_demand_mw"
-                )
-                self.faults.append(Said(k, cause))
+        for k in self.meanings:
+            is_place = k in self._by_heading(REMARK) and names_a_place(self.headings[k])
+            if is_place and len(set(self._words(k))) > 1:
+                self.faults.append(Said(k, LOAD_BY_BUS))
 
     def _refuse_repeats(self) -> None:
         seen: dict[str, str] = {}

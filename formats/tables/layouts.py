@@ -14,6 +14,7 @@ from .headings.spellings import field_of, heading_score
 from .sheet import Line, is_blank
 
 _MOST_TITLE_ROWS = 30
+_A_FLAG = r"[(\[]?(0/1|1/0)[)\]]?"  # as a row of units of measure describes one
 
 
 class Origin(NamedTuple):
@@ -34,6 +35,7 @@ class Layout(NamedTuple):
     origins: Mapping[int, Origin] = {}  # by column
     assumed: str = ""
     keys: frozenset[int] = frozenset()  # the columns by which tables of types were joined on
+    is_stacked: bool = False  # whether parts that stood side by side are now one below the other
 
 
 def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
@@ -60,10 +62,12 @@ def laid_out(kind: str, lines: list[Line], names: frozenset[str]) -> Layout:
         body = body[1:]
     body = [line for line in body if line.cells != lines[at].cells]
     skipped = [line for line in lines[:at] if _holds_figures(line)]
-    while len(body) > 1 and _is_footnote(body[-1], header):
+    while len(body) > 1 and (_is_footnote(body[-1], header) or _ends_in_a_mark(body)):
         skipped.append(body.pop())
     body = [line for line in body if not _is_comment(line, header)]
-    return Layout(*_stacked(header, body), "column", skipped, _titles(lines[:at]))
+    narrow, body = _stacked(header, body)
+    titles = _titles(lines[:at])
+    return Layout(narrow, body, "column", skipped, titles, is_stacked=narrow is not header)
 
 
 def _titles(lines: list[Line]) -> list[str]:
@@ -108,7 +112,7 @@ def _holds_figures(line: Line) -> bool:
 
 
 def _with_unit(heading: Any, unit: Any) -> Any:
-    if cells.says_nothing(unit):
+    if cells.says_nothing(unit) or re.fullmatch(_A_FLAG, str(unit).strip()):
         return heading
     both = f"{heading} ({str(unit).strip('()[] ')})"
     is_repeated = measure_of(stated_unit(str(heading))) == measure_of(str(unit))
@@ -120,7 +124,22 @@ def _holds_units(line: Line, header: Line) -> bool:
     if all(is_blank(cell) or heading in ("name", "bus") for heading, cell in pairs):
         return False  # a record of names alone, such as a renewable called "h" or "-"
     given = [cell for cell in line.cells if not cells.says_nothing(cell)]
-    return all(isinstance(cell, str) and is_unit(cell) for cell in given)
+    if not all(isinstance(cell, str) for cell in given):
+        return False
+    odd = [cell.strip() for cell in given if not is_unit(cell)]
+    if not odd:
+        return True
+    # An odd cell joins its heading like the rest, and is refused there if it matters.
+    figures = (cell for cell in given if re.match(r"\W*\d", cell))
+    has_figures = any(not re.fullmatch(_A_FLAG, cell.strip()) for cell in figures)
+    bare = [cell for cell in odd if not re.fullmatch(r"[(\[].*[)\]]", cell)]
+    return not has_figures and len(given) - len(odd) > len(bare)
+
+
+def _ends_in_a_mark(body: list[Line]) -> bool:
+    """END by itself, below rows that all hold more than a name."""
+    is_a_mark = [str(cell).strip().upper() for cell in _filled(body[-1])] in (["END"], ["EOF"])
+    return is_a_mark and all(len(_filled(line)) > 1 for line in body[:-1])
 
 
 def _is_footnote(line: Line, header: Line) -> bool:

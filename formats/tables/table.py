@@ -11,7 +11,9 @@ from . import cells
 from .columns import Columns
 from .headings.dimensions import Conversion, conversion, own_unit
 from .headings.hints import hint
+from .headings.measures import plain
 from .headings.overrides import Overrides
+from .headings.parts import on_one_line
 from .headings.schema import Shape, columns_of, kinds, shape_of, tables_by_period
 from .headings.spellings import CALENDAR, REMARK, Meaning, heading_score, is_remark, meaning_of
 from .layouts import Layout, Origin, laid_out
@@ -50,6 +52,7 @@ class Table:
         self.all_headings: list[str] = []
         self.ignored: list[str] = []
         self.cures: dict[str, str] = {}  # by heading: what --column would have to say
+        self.with_amounts: set[str] = set()  # of the headings at fault, those above amounts
         self.needed: list[str] = []  # the required fields that no column has
         self.unread: set[str] = set()
         self.weather: set[str] = set()  # wind or sun, if some row is named after it
@@ -156,6 +159,8 @@ class Table:
         if layout.assumed:
             self.lacks_headings = True
             warn(f"{self.place}: {layout.assumed}")
+        if layout.is_stacked:
+            warn(f"{self.place}: its headings repeat, so the parts are read one below the other")
         for line in layout.skipped:
             warn(f"{self.where(line.label)}: taken as a title or a footnote, and ignored")
         columns = Columns(self.kind, layout, names, overrides, delimiter)
@@ -173,7 +178,7 @@ class Table:
 
     def _take_in(self, columns: Columns, layout: Layout, header: str) -> dict[int, str]:
         """Keep and say what was made of the columns. Returns their fields, by position."""
-        headings = {k: str(heading).strip() for k, heading in columns.headings.items()}
+        headings = {k: on_one_line(heading) for k, heading in columns.headings.items()}
 
         def place(k: int) -> str:
             origin = layout.origins.get(k, Origin(self.place, self._axis, {header: header}))
@@ -182,6 +187,7 @@ class Table:
         for k, cause, cure in columns.faults:
             self.header_fault(place(k), cause)
             self.cures |= {headings[k]: cure} if cure else {}
+            self.with_amounts |= {headings[k]} if columns.holds_amounts(k) else set()
         for k, guess, _ in columns.guesses:
             warn(f"{place(k)}: {guess}")
         fields = {k: m.field for k, m in columns.meanings.items() if m.field != REMARK}
@@ -315,6 +321,12 @@ class Table:
         )
         converted = _converted(value, way)
         if way.is_share and not (takes_share or is_per_mw):
+            if plain(self.meanings[field].unit) == "pu" and target.endswith(("_mw", "_mwh")):
+                raise ValueError(
+                    "a value per unit needs the system's MVA base, which this table does not "
+                    "give. Multiply each such column by that base (often 100), and head it "
+                    f"({own_unit(target)}) in place of ({self.meanings[field].unit})"
+                )
             raise ValueError(
                 f"{100 * converted:g}% is a share, which {target} cannot be; give the amount"
             )

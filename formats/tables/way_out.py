@@ -11,7 +11,7 @@ from .headings.hints import fitting_fields
 from .headings.measures import measure_of
 from .headings.overrides import overrule, quoted_for_the_shell
 from .headings.parts import stated_unit
-from .headings.schema import tables_by_period
+from .headings.schema import shape_of, tables_by_period
 from .headings.spellings import Meaning
 from .sheet import filled_lines
 from .table import Table
@@ -92,6 +92,9 @@ def _for_what_is_needed(table: Table) -> dict[str, str]:
 
 
 def _could_hold(table: Table, heading: str, field: str) -> bool:
+    is_a_label = shape_of(table.kind, field) == "text"
+    if not (is_a_label or heading in table.with_amounts):
+        return False
     has_unit = measure_of(stated_unit(heading)) is not None
     return not has_unit or field in fitting_fields(table.kind, heading, table.headings)
 

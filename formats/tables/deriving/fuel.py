@@ -24,12 +24,6 @@ def refuse_what_does_not_go_together(table: Table) -> None:
         _refuse_a_price_alone(table)
     elif has("efficiency") and has("heat.linear"):
         table.refuse_column("efficiency", "the heat rate says the same", "ignore")
-    elif (has("heat.linear") or has("efficiency")) and has("cost.linear"):
-        cause = (
-            "it may hold the fuel's cost already, or not. The command below adds the two; if it "
-            "does hold it, ignore the columns of the fuel instead"
-        )
-        table.refuse_column("cost.linear", cause, "other_cost_per_mwh")
 
 
 def _refuse_a_price_alone(table: Table) -> None:

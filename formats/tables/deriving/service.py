@@ -27,6 +27,9 @@ def read_flags(table: Table, periods: int) -> None:
         warn(f"{table.place}: not in service, and so left out: {', '.join(out_of_service)}")
     if "initially_on" in table.headings and "initial_h" not in table.headings:
         table.say("initially_on", "it gives no hours, so each unit has long been on or off")
+    elif "initially_on" in table.headings:
+        hours_column = table.headings["initial_h"]
+        table.say("initially_on", f"it says on or off, whatever the sign of '{hours_column}'")
 
 
 def _status_as_a_flag(table: Table, periods: int) -> None:

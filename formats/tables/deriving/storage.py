@@ -17,7 +17,10 @@ def derive_storage_fields(table: Table) -> None:
         if (hours := row.values.pop("duration_h", None)) is not None and table.has_header:
             _add_energy(table, row, hours)
     if "power_mw" in table.headings:
-        table.say("power_mw", "it is read as the limit on both charging and discharging")
+        said = "it is read as the limit on both charging and discharging"
+        if table.headings.keys() & set(STANDS_FOR["power_mw"]):
+            said += ", except where another column gives that limit"
+        table.say("power_mw", said)
     if "duration_h" in table.headings:
         table.say(
             "duration_h",

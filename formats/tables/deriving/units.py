@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...text import warn
+from ..headings.measures import plain
 from ..sheet import Share
 from ..table import Row, Table
 from . import fuel, starts
 from .service import read_flags
+from .sums import check_sums
 
 _ZERO_IF_BLANK = (
     "cost.constant",
@@ -24,6 +26,8 @@ def derive_unit_fields(table: Table, periods: int, hours: float) -> None:
     if not table.has_header:
         return
     fuel.check_units_of_fuel(table)
+    check_sums(table)
+    _say_what_is_reread(table)
     read_flags(table, periods)
     for row in table.rows:
         if (ramp := row.values.pop("ramp_mw_per_h", None)) is not None:
@@ -33,6 +37,21 @@ def derive_unit_fields(table: Table, periods: int, hours: float) -> None:
         fuel.add_fuel_cost(table, row)
         starts.add_hot_and_cold_starts(table, row, hours)
     _say_blanks(table)
+
+
+def _say_what_is_reread(table: Table) -> None:
+    for field, meaning in table.meanings.items():
+        is_per_unit = plain(meaning.unit).startswith("pu") and "pu" in plain(table.headings[field])
+        if is_per_unit and field.startswith(("p_min_mw", "ramp_")):
+            table.say(
+                field,
+                "it is read as a share of the unit's own maximum. If it is per unit of an MVA "
+                "base, multiply it by that base and give it in MW",
+            )
+    one_way = [own for own in ("ramp_up_mw_per_h", "ramp_down_mw_per_h") if table.numbers(own)]
+    if one_way and table.numbers("ramp_mw_per_h"):
+        others = " or ".join(f"'{table.headings[own]}'" for own in one_way)
+        table.say("ramp_mw_per_h", f"it is used only for a ramp that {others} does not give")
 
 
 def _multiply_shares(row: Row) -> None:

@@ -6,6 +6,7 @@ from ....models.common.errors import shown
 from ...text import warn
 from .. import cells
 from ..headings import symbols
+from ..headings.measures import plain
 from ..headings.overrides import Overrides
 from ..headings.parts import stated_unit
 from ..headings.spellings import REMARK
@@ -65,6 +66,12 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
         if len(theirs.lines) != len(ours.lines):
             return None
         theirs = _headed_by_its_name(theirs, sheet, overrides)
+    if (heading := _telling_apart(ours, theirs, overrides)) is not None:
+        warn(
+            f"{sheet.place}: its rows are numbered like the units, but its column {shown(heading)} "
+            "disagrees with theirs, so it is not joined to them"
+        )
+        return None
     columns = [
         k
         for k, heading in enumerate(theirs.header.cells)
@@ -96,6 +103,29 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
     origin = Origin(sheet.place, other.axis, labels)
     origins = {**units.origins, **dict.fromkeys(range(width, width + len(columns)), origin)}
     return units._replace(header=widened(ours.header, theirs.header), body=body, origins=origins)
+
+
+def _telling_apart(ours: Keyed, theirs: Keyed, overrides: Overrides) -> Any:
+    """The heading of a bus or a size that mostly differs. Any two lists may be numbered alike."""
+    shared = ours.lines.keys() & theirs.lines.keys()
+    if not all(name.lstrip("#").isdigit() for name in shared):
+        return None
+    for k, heading in enumerate(theirs.header.cells):
+        field = overrides.field("units", heading)
+        if field not in ("bus", "p_max_mw"):
+            continue
+        for own, other in enumerate(ours.header.cells):
+            units = {plain(stated_unit(str(each))) or "mw" for each in (heading, other)}
+            if overrides.field("units", other) != field or len(units) > 1:
+                continue
+            differing = sum(
+                name_in(cell_of(ours.lines[name], own)) != name_in(cell_of(theirs.lines[name], k))
+                for name in shared
+                if not is_blank(cell_of(ours.lines[name], own))
+            )
+            if 2 * differing > len(shared):
+                return heading
+    return None
 
 
 def _headed_by_its_name(theirs: Keyed, sheet: Sheet, overrides: Overrides) -> Keyed:

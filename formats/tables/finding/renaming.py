@@ -15,12 +15,13 @@ _WORDS_IN_A_NAME = {
     "storage": r"batter(y|ies)|b?ess|stor(age|e)s?|pumped|phs",
     "renewables": r"renewables?|res|vre|wind|solar|pv",
     "links": r"links?|hvdc|interconnectors?",
-    "lines": r"lines?|branch(es)?|transmission|network",
+    "lines": r"lines?|branch(es)?",
     "reserves": r"reserves?",
     "demand": r"loads?|demands?",
     "buses": r"bus(es)?|nodes?",
     "units": r"generators?|units?|plants?|gens?|thermal",
 }
+_WORDS_FOR_A_NETWORK = {"transmission", "network"}  # which has buses as well as lines
 _COMMON_FIELDS = {"name", "bus", "ignore", "period"}
 
 
@@ -29,7 +30,7 @@ def fitting_table(sheet: Sheet, overrides: Overrides) -> str | None:
     words = words_of(sheet.name)
     patterns = _WORDS_IN_A_NAME.items()
     named = (kind for kind, own in patterns if any(re.fullmatch(own, word) for word in words))
-    by_name = next(named, None)
+    by_name = next(named, "lines" if words and set(words) <= _WORDS_FOR_A_NETWORK else None)
     scores = {}
     for kind in ("demand", *kinds()):
         lines = fields_by_line(kind, sheet, overrides)

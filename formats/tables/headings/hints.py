@@ -8,15 +8,22 @@ from ....models.common.wishes import way_to_state
 from .dimensions import conversion, own_unit, units_of
 from .measures import is_doubtful, measure_of
 from .parts import joined_on, set_apart, stated_unit, words_of
-from .phrases import vocabulary
-from .schema import squeezed
-from .spellings import REMARK, field_of, fields_by_stem, fields_of, stems_of
+from .phrases import names_a_whole_cost, vocabulary
+from .schema import CURVE_TERMS, squeezed
+from .spellings import ADDED_PER_MWH, REMARK, field_of, fields_by_stem, fields_of, stems_of
+from .symbols import symbol_of
 
+LOAD_BY_BUS = (
+    "these rows seem to be places, but a row of this table is a period. A load with a row for each "
+    "bus belongs in the table buses: rename this table to buses, and head its columns name and "
+    "demand_mw (or load_share, for shares of a total load). If the load changes with time, give "
+    "each period one row, with the total here or with a column for each bus in bus_demand_mw"
+)
 _SHORTEST_WORD_TO_MEND = 4
 # What a DC unit commitment has no use for, by reason.
 _NO_EFFECT = {
     "belongs to the AC power flow": r"q(g|d)?(min|max)?|(min|max)q|reactive.*|v(g|m|set|min|max)|"
-    r"voltage.*|mbase|powerfactor",
+    r"voltage.*|mbase|powerfactor|basekv|vnom",
     "only says where it stands": r"lat|latitude|lon|lng|longitude",
     "belongs to investment, not to operation": r"capex|(capital|investment|inv|overnight)costs?|"
     r"investment|fom|fixedom(costs?)?|lifetime|(build|commissioning)year|wacc|discountrate",
@@ -49,10 +56,52 @@ def hint(table: str, heading: object, taken: Collection[str] = ()) -> Hint:
     if len(fields := mended - {None, REMARK, *taken}) == 1:
         field = fields.pop()
         return Hint(f"unknown field; did you mean '{field}'?", field)
-    unit = stated_unit(text)
-    if fitting := fitting_fields(table, text, taken) if measure_of(unit) else ():
-        return Hint(f"unknown field; by its unit, it may be {' or '.join(fitting[:8])}")
-    return Hint("unknown field")
+    if table == "demand" and "demand_mw" in taken and {"load", "demand"} & set(words_of(text)):
+        return Hint(
+            "unknown field; another column is the load already. If this is a part of that load, "
+            "ignore it, or give the load at each bus in the table bus_demand_mw instead"
+        )
+    return _by_the_unit(table, text, taken)
+
+
+def _by_the_unit(table: str, heading: str, taken: Collection[str]) -> Hint:
+    fitting = fitting_fields(table, heading, taken) if measure_of(stated_unit(heading)) else []
+    words = words_of(heading)
+    if names_a_whole_cost(heading):
+        fitting = [field for field in fitting if field not in ADDED_PER_MWH]
+    # Beside the load, a power may be anything: a part of it, an import or the wind.
+    if not any(word.startswith(("res", "spin")) for word in words):
+        fitting = [field for field in fitting if field != "reserve_mw"]
+    if not fitting:
+        return Hint("unknown field")
+    # A unit alone does not settle the field: MMBtu/h may as well be a limit on the fuel.
+    terms = [field for field in fitting if field.partition(".")[2] in CURVE_TERMS[:3]]
+    stems = [parts.stem for parts in (set_apart(heading), *joined_on(heading))]
+    is_a_symbol = any(map(symbol_of, stems))
+    sure = [field for field in terms if is_a_symbol or field.partition(".")[2] in words]
+    if len(sure) == 1:
+        return Hint(f"unknown field; by its words and its unit, it may be {sure[0]}", sure[0])
+    return Hint(f"unknown field; by its unit, it may be {' or '.join(fitting[:8])}")
+
+
+def real_power_under_q(table: str, heading: object) -> str | None:
+    """Economists write Q for a quantity. Reactive power would be in MVAr, and not in MW."""
+    text = str(heading).strip()
+    if not re.fullmatch("(?i)[kmg]w", stated_unit(text)) or not reason_to_ignore(text):
+        return None
+    return field_of(table, re.sub("[Qq]", "P", text, count=1))
+
+
+def names_a_place(heading: object) -> bool:
+    places = {"region", "zone", "area", "country"}
+    is_a_bus = field_of("units", heading) == "bus" or hint("units", heading).field == "bus"
+    return is_a_bus or squeezed(heading) in places
+
+
+def is_an_identifier(heading: object) -> bool:
+    """Such as plant_code. That of a bus, a scenario or a state would bear on the schedule."""
+    owners = "plant|station|facility|site|owner|company|utility|asset|eia|oris|eic"
+    return bool(re.fullmatch(rf"({owners})+(code|id|uid)", squeezed(heading)))
 
 
 def fitting_fields(table: str, heading: str, taken: Collection[str]) -> list[str]:

@@ -107,6 +107,10 @@ def measure_of(unit: str) -> Measure | None:
     """None for text that is no unit. All that follows the first / divides."""
     if not (text := plain(unit)):
         return None
+    # Money times energy means nothing, so usd_mwh has only lost its "per".
+    price = re.fullmatch(r"(.+?)([kmg]wh|mmbtu|gj)", text)
+    if price and price[1] in _UNITS and _UNITS[price[1]].dimension == _UNITS["$"].dimension:
+        text = f"{price[1]}/{price[2]}"
     above, *below = text.split("/")
     exponents = Counter[str]()
     size = 1.0

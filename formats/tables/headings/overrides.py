@@ -7,9 +7,10 @@ from collections.abc import Mapping
 
 from ....models.common.errors import InputError, shown, suggestion
 from .dimensions import units_of
+from .hints import LOAD_BY_BUS
 from .measures import in_minutes, measure_of
-from .parts import joined_on, set_apart, stated_unit
-from .schema import table_of, tables_by_period
+from .parts import joined_on, on_one_line, set_apart, stated_unit
+from .schema import table_names, table_of, tables_by_period
 from .spellings import REMARK, Meaning, fields_of, in_own_unit, in_unit, meaning_of
 
 
@@ -18,7 +19,7 @@ def quoted_for_the_shell(word: str) -> str:
 
 
 def overrule(heading: object, field: str = "FIELD") -> str:
-    return f"--column {quoted_for_the_shell(f'{str(heading).strip()}={field}')}"
+    return f"--column {quoted_for_the_shell(f'{on_one_line(heading)}={field}')}"
 
 
 class UnfitUnit(ValueError):
@@ -34,14 +35,15 @@ class Overrides:
     """A key is a heading, or as in `units:a` a heading of one table."""
 
     def __init__(self, given: Mapping[str, str] | None) -> None:
-        self.given = {str(key).strip(): str(field).strip() for key, field in (given or {}).items()}
+        self.given = {on_one_line(key): str(field).strip() for key, field in (given or {}).items()}
+        self._misfits: dict[str, str] = {}  # by key: why a table with that heading cannot follow it
         self._unused = set(self.given)
 
     def _key(self, table: str, heading: object) -> str | None:
         for key in self.given:
             prefix, _, rest = key.partition(":")
             wanted = rest if rest and table_of(prefix) == table else key
-            if str(heading).strip().casefold() == wanted.strip().casefold():
+            if on_one_line(heading).casefold() == wanted.strip().casefold():
                 return key
         return None
 
@@ -61,8 +63,11 @@ class Overrides:
     def meaning(self, table: str, heading: object) -> Meaning | None:
         if (key := self._key(table, heading)) is None:
             return None
-        self._unused.discard(key)
         said = self.given[key]
+        if self._is_for_another_table(table, said):
+            self._misfits[key] = _no_such_field(table, said)
+            return None
+        self._unused.discard(key)
         if said.lower() in (REMARK, ""):
             return Meaning(REMARK)
         stem, unit = set_apart(said)
@@ -70,8 +75,7 @@ class Overrides:
         if named is None and table in tables_by_period():
             return Meaning(f"@{said}")
         if named is None:
-            choices = suggestion(said, [*fields_of(table), REMARK])
-            raise InputError(f"option columns: the table {table} has no field '{said}'{choices}")
+            raise InputError(_no_such_field(table, said))
         if named != in_own_unit(named.field):  # as in Size=Pmax_kW
             unit = unit or named.unit
         if not unit:
@@ -83,14 +87,29 @@ class Overrides:
             )
         return meaning
 
+    @staticmethod
+    def _is_for_another_table(table: str, said: str) -> bool:
+        """Two tables may share a heading, while only one of them has the field."""
+        stem = set_apart(said).stem
+        if table in tables_by_period() or meaning_of(table, stem):
+            return False
+        return any(stem in fields_of(other) for other in table_names())
+
     def refuse_unused(self, source: str) -> None:
         if self._unused:
             raise InputError(
                 *(
-                    f"option columns: {source} has no column {shown(key)}"
+                    self._misfits.get(key, f"option columns: {source} has no column {shown(key)}")
                     for key in sorted(self._unused)
                 )
             )
+
+
+def _no_such_field(table: str, said: str) -> str:
+    cause = f"option columns: the table {table} has no field '{said}'"
+    if table == "demand" and said == "bus":
+        return f"{cause}; {LOAD_BY_BUS}"
+    return cause + suggestion(said, [*fields_of(table), REMARK])
 
 
 def _in_the_headings_unit(table: str, field: str, heading: str) -> Meaning:

@@ -21,6 +21,11 @@ def words_of(text: str) -> list[str]:
     return [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", text))]
 
 
+def on_one_line(heading: object) -> str:
+    """As it is printed and typed: a line break, or any run of white space, is one space."""
+    return " ".join(str(heading).split())
+
+
 def set_apart(heading: str) -> Parts:
     """With the unit that brackets, a comma or "in" set apart, be it a known one or not."""
     text = heading.strip()

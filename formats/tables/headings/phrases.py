@@ -118,3 +118,13 @@ def field_by_ideas(table: str, stem: str) -> str | None:
         return "count"
     # A letter by itself is a symbol, which could stand for anything.
     return _fields(table).get(ideas) if len(text) > 1 else None
+
+
+def names_a_whole_cost(heading: str) -> bool:
+    """As "Marginal cost" does, and "Variable O&M" or "Variable fuel cost" does not."""
+    text = " ".join(words_of(heading))
+    is_whole = re.search(
+        r"\b(c?var|marg|tot|dispatch|gen|prod|operat|running|s?r?mc\b|all in)", text
+    )
+    is_a_part = re.search(r"fuel|\b(v?o ?m|varom|o and m|maint\w*|co 2|carbon|other)\b", text)
+    return "incl" in text or bool(is_whole and not is_a_part)

@@ -13,6 +13,7 @@ from .schema import CURVE_TERMS, columns_of, kinds, shape_of, squeezed
 REMARK = "ignore"
 CALENDAR = ("date", "year", "month", "day", "minute")
 RENEWABLE = "renewable."  # and then its name: a series beside the load
+ADDED_PER_MWH = ("energy_cost_per_mwh", "other_cost_per_mwh")  # on top of cost.linear
 # Columns that are no field of a case, but from which fields are worked out.
 DERIVED = {
     "units": (
@@ -133,6 +134,8 @@ def stems_of(table: str) -> dict[str, str]:
         nouns = [table, table[:-1], kind.singular]
         if table == "units":
             nouns += ["generator", "generators", "gen", "plant", "powerplant", "generatingunit"]
+        if table == "lines":
+            nouns += ["branch"]
         endings = ("", "name", "no", "id", "number")
         stems = {squeezed(noun) + ending: "name" for noun in nouns for ending in endings}
     has_remarks = columns_of(table) != ["period"]

@@ -45,7 +45,8 @@ def settle(
     for family in _BY_DEGREE:
         if family[0] in column and family[1] in column and set(column) <= set(family):
             terms = zip(family, _TERMS, strict=True)
-            return {column[s]: Meaning(f"cost.{term}") for s, term in terms if s in column}, None
+            found = {column[s]: Meaning(f"cost.{term}") for s, term in terms if s in column}
+            return found, f"by the digits in the headings, read {_listed(headings, found)}"
     family = next((family for family in _FAMILIES if set(column) == set(family)), ())
     if not family or p_max is None or any(column[symbol] not in numbers for symbol in family):
         return {}, None
@@ -55,9 +56,12 @@ def settle(
             found = {
                 column[s]: Meaning(f"cost.{term}") for s, term in zip(order, _TERMS, strict=True)
             }
-            said = ", ".join(f"{headings[at]} as {meaning.field}" for at, meaning in found.items())
-            return found, f"by the sizes of the numbers, read {said}"
+            return found, f"by the sizes of the numbers, read {_listed(headings, found)}"
     return {}, None
+
+
+def _listed(headings: Mapping[int, str], found: Mapping[int, Meaning]) -> str:
+    return ", ".join(f"{headings[at]} as {meaning.field}" for at, meaning in found.items())
 
 
 def _by_unit(unit: str) -> Meaning | None:
