@@ -95,7 +95,10 @@ def _reason_to_be_the_whole(table: Table, field: str, parts: list[str]) -> str |
     )
     if is_the_sum and not may_be_equal_by_chance:
         return "in every row it equals the rest of that cost"
-    if names_a_whole_cost(heading) and not is_said_to_be_a_part:
+    # Whoever heads a column with the name of our own extra cost means it to be added.
+    others = [table.headings[part].lower() for part in parts]
+    is_beside_our_extra = others == ["energy_cost_per_mwh"]
+    if names_a_whole_cost(heading) and not (is_said_to_be_a_part or is_beside_our_extra):
         return "by its heading it is a whole cost"
     return None
 

@@ -54,6 +54,11 @@ def test_a_whole_is_not_added_to_its_parts(headings, cells, columns, expected, t
     assert price(read(tmp_path, error.columns)[0]) == expected
 
 
+def test_our_own_extra_cost_is_added_to_a_whole(tmp_path):
+    folder(tmp_path, units="name,Pmax,marginal_cost,energy_cost_per_mwh\na,100,20,3\n")
+    assert price(read(tmp_path)[0]) == 23
+
+
 def test_the_user_may_have_a_whole_added(tmp_path):
     folder(tmp_path, units="name,Pmax,vom,varcost\na,100,3,20\n")
     assert "--column varcost=energy_cost_per_mwh" in str(refusal(tmp_path))
