@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...models.common import size_limits
 from ...models.common.errors import InputError
+from ..csv_frames import headings_of, read_frame
 from ..tables.sheet import Sheet
 from ..text import check_unpacked_size, decode, files_in, read_bytes, warn
 
@@ -125,12 +126,12 @@ def _from_texts(files: Iterable[tuple[str, str, str]]) -> Tables:
 
 
 def _table(text: str, is_static: bool) -> "pd.DataFrame":
-    import pandas as pd
-
-    headings = pd.read_csv(io.StringIO(text), nrows=0).columns
-    names = {h: str for k, h in enumerate(headings) if is_static and (not k or _NAMES.fullmatch(h))}
-    table = pd.read_csv(io.StringIO(text), converters=names)
-    return table.set_index(table.columns[0])
+    headings = headings_of(text)
+    first = headings.index("name") if is_static and "name" in headings else 0
+    # A name stays a text, even if it looks like a number.
+    names = [k for k, heading in enumerate(headings) if k == first or _NAMES.fullmatch(heading)]
+    table = read_frame(text, converters=dict.fromkeys(names if is_static else [], str.strip))
+    return table.set_index("name" if first else table.columns[0])
 
 
 def _pieces(text: str) -> "pd.DataFrame":

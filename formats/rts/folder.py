@@ -1,7 +1,6 @@
 """The folder's tables and its day-ahead series, with an account of what was read."""
 
 import datetime
-import io
 import math
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 from ...models.case.fields import number
 from ...models.common.arrays import ByPeriod
 from ...models.common.errors import InputError, shown
+from ..csv_frames import read_frame
 from ..foreign import REQUIRED, Remarks
 from ..ledger import TABLES, Ledger
 from ..no_effect import RTS
@@ -124,19 +124,12 @@ class Folder:
             raise InputError(*dict.fromkeys(self.faults))
 
     def frame(self, name: str) -> Any:
-        import pandas as pd
-
         if name not in self._frames:
             path = _found(self.path, name)
             self.ledger.use(TABLES, path.name)
+            text = decode(read_bytes(path), str(path))
             try:
-                self._frames[name] = pd.read_csv(
-                    io.StringIO(decode(read_bytes(path), str(path))),
-                    index_col=False,
-                    skipinitialspace=True,
-                )
-            except InputError:
-                raise
+                self._frames[name] = read_frame(text, index_col=False)
             except ValueError as error:
                 raise InputError(f"{path}: not a table: {str(error).strip()}") from None
         return self._frames[name]

@@ -1,5 +1,6 @@
 """A sheet with its header found: rows of cells by field, each knowing where it stands."""
 
+import math
 import re
 from collections.abc import Callable
 from functools import partial
@@ -108,10 +109,10 @@ class Table:
         warn(f"{self.column(field)}: {assumed}")
 
     def numbers(self, field: str) -> list[float]:
-        """Those of a column, also where a cell holds a list."""
+        """The finite ones of a column, also where a cell holds a list."""
         values = (row.values.get(field) for row in self.rows)
         items = (item for own in values for item in (own if isinstance(own, list) else [own]))
-        return [item for item in items if _is_number(item)]
+        return [item for item in items if _is_number(item) and math.isfinite(item)]
 
     def is_bare(self, field: str) -> bool:
         """Whether the table has this column, and neither its heading nor a cell states a unit."""

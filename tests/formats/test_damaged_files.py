@@ -6,6 +6,7 @@ import io
 import json
 import random
 import re
+import shutil
 import zipfile
 
 import pytest
@@ -166,3 +167,32 @@ def test_a_field_given_twice_is_refused(tmp_path):
     (tmp_path / "c.json").write_text('{"demand_mw": 1, "demand_mw": 2}', encoding="utf-8")
     with pytest.raises(ucgap.InputError, match="'demand_mw' is given twice"):
         ucgap.load(tmp_path / "c.json")
+
+
+def with_semicolons(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+def with_spaces_and_empty_cells(text):
+    lines = [line.replace(",", " , ", 1) + "," for line in text.splitlines()[:1]]
+    lines += [line.replace(",", ", ") + "," for line in text.splitlines()[1:]]
+    return "\n".join([*lines, "," * lines[0].count(",")])
+
+
+@pytest.mark.parametrize("saved", [with_semicolons, with_spaces_and_empty_cells])
+@pytest.mark.parametrize(
+    ("name", "table"), [("pypsa-holding-cost", "generators.csv"), ("rts-one-row", "gen.csv")]
+)
+def test_a_peers_table_that_a_spreadsheet_saved_again_is_the_same(name, table, saved, tmp_path):
+    original = DATA / "first-try" / name
+    copy = shutil.copytree(original, tmp_path / name)
+    path = next(copy.rglob(table))
+    path.write_text(saved(path.read_text("utf-8")), "utf-8")
+    assert ucgap.load(copy) == ucgap.load(original)
+
+
+def test_an_infinite_number_in_a_table_is_refused_by_its_place(tmp_path):
+    (tmp_path / "units.csv").write_text("name,Pmax (MW),cost\na,inf,10\nb,50,20\n", "utf-8")
+    (tmp_path / "demand.csv").write_text("hour,load\n1,40\n", "utf-8")
+    with pytest.raises(ucgap.InputError, match=r"row 2, column Pmax.*finite"):
+        ucgap.load(tmp_path)

@@ -1,0 +1,43 @@
+"""A CSV file of another project as a DataFrame, also after a spreadsheet has saved it again."""
+
+import csv
+import io
+import re
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_frame(text: str, **options: Any) -> "pd.DataFrame":
+    """Its first line holds the headings. Empty rows, and empty columns without a heading, go."""
+    import pandas as pd
+
+    separator = _separator(text)
+    has_decimal_commas = separator == ";" and re.search(r"(?m)(^|;)\s*-?\d+,\d+\s*(;|$)", text)
+    frame: pd.DataFrame = pd.read_csv(
+        io.StringIO(text),
+        sep=separator,
+        decimal="," if has_decimal_commas else ".",
+        skipinitialspace=True,
+        **options,
+    )
+    is_filled = frame.notna() & (frame != "")
+    is_headed = ~frame.columns.str.startswith("Unnamed: ")
+    # Even an empty table keeps its first column, which PyPSA may leave without a heading.
+    is_kept = is_headed | is_filled.any().to_numpy()
+    is_kept[0] |= frame.empty
+    frame = frame.loc[is_filled.any(axis=1), is_kept]
+    return frame.reset_index(drop=True).rename(columns=str.strip)
+
+
+def headings_of(text: str) -> list[str]:
+    """Of all columns, the empty ones too."""
+    rows = csv.reader(io.StringIO(text.lstrip("\r\n"), newline=""), delimiter=_separator(text))
+    return [heading.strip() for heading in next(rows, [])]
+
+
+def _separator(text: str) -> str:
+    headings = text.lstrip("\r\n").partition("\n")[0]
+    unquoted = re.sub(r'"[^"]*"', "", headings)
+    return max(",;\t", key=unquoted.count)
