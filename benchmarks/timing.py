@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import psutil
 from store import Record
 
 import ucgap
@@ -90,16 +91,29 @@ def _timed(job: Job, source: str, output: Path) -> Record:
 
 
 def _peak_mib(process: subprocess.Popen[bytes], deadline: float) -> float:
-    """Waits for the process. The system's own account would include this one's peak."""
+    """Waits for the process, and counts its helpers too. The system's own account would not."""
     peak = 0.0
+    helpers = []
+    looks = 0
     while process.poll() is None:
-        with contextlib.suppress(OSError, IndexError):
-            status = Path(f"/proc/{process.pid}/status").read_text(encoding="utf-8")
-            peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
+        looks += 1
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if looks % 100 == 0:  # this goes through all processes, and so is done seldom
+                helpers = [child.pid for child in psutil.Process(process.pid).children()]
+        peak = max(peak, sum(map(_peak_so_far, [process.pid, *helpers])))
         if time.perf_counter() > deadline:
             process.kill()
         time.sleep(0.02)
     return peak
+
+
+def _peak_so_far(pid: int) -> float:
+    """In MiB. It is 0 for a process that has ended."""
+    try:
+        status = Path(f"/proc/{pid}/status").read_text(encoding="utf-8")
+        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+    except (OSError, IndexError):
+        return 0.0
 
 
 def _of_the_case(options: Sequence[str]) -> list[str]:

@@ -39,7 +39,7 @@ def why_not_exact(problem: Problem) -> str | None:
 
 
 def is_too_slow(problem: Problem) -> bool:
-    """For the units' Pyomo blocks to stand in where a rule is relaxed."""
+    """Whether it would take too long to solve the relaxed subproblems exactly, in Pyomo."""
     in_blocks = max((units.sum() for units in relaxed_rules(problem).values()), default=0)
     return bool(in_blocks * problem.periods > _MOST_IN_BLOCKS)
 

@@ -221,7 +221,7 @@ class Relaxation(RelaxedRows):
         return LimitPrice(kind, name, scenario, period and t + 1, price)
 
     def multipliers_of(self, limits: Sequence[LimitPrice]) -> Multipliers:
-        """The way back. A row that is not among the `limits` has no price."""
+        """The multipliers that give these `limit_prices`. Every other row gets no price."""
         self.add_limits({limit.name for limit in limits})
         given = {limit[:4]: limit.price for limit in limits}
         prices = [given.get(self.limit_price(row, 0.0)[:4], 0.0) for row in range(len(self.rows))]

@@ -59,8 +59,7 @@ def convex_hull_prices(solved: SolvedCase) -> PriceList:
             f"{case.name}: a cost or a capped rate is not convex, so the decomposition gives no "
             "convex-hull prices"
         )
-    is_for_this_case = result.case_hash in (None, case.hash)
-    start = result.multipliers if is_for_this_case and result.multipliers else None
+    start = result.multipliers if solved.was_solved_as_it_is and result.multipliers else None
     options = Options.of({"start_multipliers": start, "dual_tolerance": Goal.tolerance})
     chosen, state = taken_apart(case, options)
     generation = state.plain

@@ -47,6 +47,11 @@ class SolvedCase:
         return problem_of(self.case, Options())
 
     @property
+    def was_solved_as_it_is(self) -> bool:
+        """False for a result of another case, whose schedule happens to fit this one."""
+        return self.result.case_hash in (None, self.case.hash)
+
+    @property
     def is_rolled(self) -> bool:
         return "windows" in self.result.details
 

@@ -158,9 +158,8 @@ def _refuse_what_it_cannot_answer(solved: SolvedCase, options: Options) -> None:
 
 def _starting_from(solved: SolvedCase, options: Options) -> Options:
     result = solved.result
-    is_for_this_case = result.case_hash in (None, solved.case.hash)
     start = {"start_from": result, "start_multipliers": result.multipliers or None}
-    if not is_for_this_case:
+    if not solved.was_solved_as_it_is:
         del start["start_multipliers"]
     given = {name: getattr(options, name) for name in options.model_fields_set}
     return Options.of(_DEFAULTS | start | given)

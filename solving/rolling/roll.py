@@ -61,7 +61,7 @@ def refuse_what_needs_windows(case: Case, method: str, options: Options) -> None
 
 
 def is_too_long(case: Case, periods: int) -> bool:
-    """To be solved at once."""
+    """Whether so many periods of this case would take too much memory to be solved at once."""
     return periods > _LONG_HORIZON and periods * len(case.units) > _MANY_UNIT_PERIODS
 
 
