@@ -13,6 +13,7 @@ from . import cells
 from .deriving import market
 from .deriving.availability import refuse_unread_availability
 from .deriving.bare_numbers import check_bare_numbers
+from .deriving.doubts import check_doubtful_units, check_peculiar_fields
 from .deriving.period_length import convert_by_period, warn_of_several_currencies
 from .deriving.service import maximum_up_times
 from .deriving.storage import STANDS_FOR, derive_storage_fields
@@ -68,6 +69,9 @@ class Assembly:
         self._series_places: dict[Path, str] = {}
         self._has_market = False
         self.data: dict[str, Any] = {}
+        for table in (*tables.values(), *found.more_series):
+            check_doubtful_units(table)
+        check_peculiar_fields(tables["units"])
         beside_the_load = [tables["demand"]] if "demand" in tables else []
         beside_the_load += found.more_series
         by_period = [tables[kind] for kind in tables_by_period() if kind in tables]
@@ -269,6 +273,12 @@ class Assembly:
                 f"name, as in {RENEWABLE}NAME"
             )
             table.fault(table.column(column), cause)
+        if self.data.get("buses"):
+            cause = (
+                "a renewable needs a bus, because the case has buses. Give its name and its bus in "
+                "the table renewables, and move this series to the table renewable_max_mw"
+            )
+            table.header_fault(table.column(column), cause)
         row = {"name": name, "max_mw": series}
         self._add_row("renewables", row, table.column(column))
         table.say(column, "it is read as the most that a renewable can give, at no cost")

@@ -31,6 +31,7 @@ from .headings.spellings import (
     in_unit,
     is_remark,
     meaning_of,
+    with_doubt,
 )
 from .headings.weather import weather_in
 from .layouts import Layout
@@ -66,6 +67,7 @@ class Columns:
         self.faults: list[Said] = []
         self.guesses: list[Said] = []
         self._take_the_users_word(overrides)
+        self.told = set(self.meanings)
         self._settled = set(self.meanings)  # of which nothing more need be said
         if kind in tables_by_period():
             self._read_names(names)
@@ -179,7 +181,7 @@ class Columns:
             if unit and stem.casefold() in names:
                 if (way := conversion(field, unit)) is None:
                     raise ValueError(unit_fault(field, unit))
-                return Meaning(f"@{stem}", unit, way)
+                return with_doubt(Meaning(f"@{stem}", unit, way), heading)
         return Meaning(f"@{heading}")
 
     def _read_fields(self) -> None:

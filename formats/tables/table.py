@@ -52,6 +52,7 @@ class Table:
         self.meanings: dict[str, Meaning] = {}
         self.all_headings: list[str] = []
         self.ignored: list[str] = []
+        self.told: set[str] = set()  # the fields that a column has by the user's word
         self.cures: dict[str, str] = {}  # by heading: what --column would have to say
         self.with_amounts: set[str] = set()  # of the headings at fault, those above amounts
         self.needed: list[str] = []  # the required fields that no column has
@@ -166,6 +167,7 @@ class Table:
             warn(f"{self.where(line.label)}: taken as a title or a footnote, and ignored")
         columns = Columns(self.kind, layout, names, overrides, delimiter)
         fields = self._take_in(columns, layout, layout.header.label)
+        self.told = {fields[k] for k in columns.told & fields.keys()}
         rows = []
         for position, line in enumerate(layout.body):
             filled = {k: cell for k, cell in enumerate(line.cells) if not is_blank(cell)}

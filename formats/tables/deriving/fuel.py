@@ -10,6 +10,7 @@ _HEAT = tuple(f"heat.{term}" for term in _TERMS)
 # In MMBtu/MWh. A real heat rate lies between 3.4 and about 30, so these mean a slip of 1,000.
 _IMPOSSIBLY_LOW = 0.1
 _IMPOSSIBLY_HIGH = 1000
+_ABSURD_PRICE = 1e6  # for an MMBtu, even in a currency of small units
 
 
 def refuse_what_does_not_go_together(table: Table) -> None:
@@ -35,6 +36,22 @@ def _refuse_a_price_alone(table: Table) -> None:
         table.refuse_column("fuel_price", f"{cause}, unless it is for each MWh made", "cost.linear")
     else:
         table.refuse_column("fuel_price", cause)
+
+
+def refuse_an_absurd_price(table: Table) -> None:
+    highest = max(table.numbers("fuel_price"), default=0)
+    if highest < _ABSURD_PRICE or not table.has_header:
+        return
+    cause = f"{highest:,.0f} is far too much for an MMBtu of fuel, and may be a total for a year"
+    if table.is_bare("fuel_price"):
+        heading = table.headings["fuel_price"]
+        cause += (
+            f". If so, use {overrule(heading, 'ignore')}. If it is a price, state its unit, as in "
+            f"{overrule(heading, 'fuel_price ($/MMBtu)')}"
+        )
+        table.refuse_column("fuel_price", cause, "FIELD")
+    else:
+        table.say("fuel_price", cause)
 
 
 def check_units_of_fuel(table: Table) -> None:

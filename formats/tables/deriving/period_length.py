@@ -14,7 +14,7 @@ from ..table import Table
 def convert_by_period(table: Table, hours: float) -> None:
     """An amount for each period becomes one for each hour, and a count of periods becomes hours."""
     periods = f"periods last {60 * hours:g} minutes"
-    for field, (_, unit, way) in table.meanings.items():
+    for field, (_, unit, way, _) in table.meanings.items():
         if way.hours_exponent and hours != 1:
             table.change(field, partial(_times, hours**way.hours_exponent))
         if way.lacks == "an energy":

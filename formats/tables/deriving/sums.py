@@ -107,6 +107,10 @@ def _total(row: Row, fields: list[str]) -> float:
     return sum(_amount(row, field) for field in fields)
 
 
+def _repeats(table: Table, field: str, other: str) -> bool:
+    return all(math.isclose(_amount(row, field), _amount(row, other)) for row in table.rows)
+
+
 def _refuse(table: Table, total: _Sum, whole: str, reason: str) -> None:
     parts = [field for field in total.fields if field != whole]
     heading = table.headings[whole]
@@ -116,12 +120,18 @@ def _refuse(table: Table, total: _Sum, whole: str, reason: str) -> None:
     is_too_small = any(
         _amount(row, whole) < (1 - _ROUNDING) * _total(row, parts) for row in table.rows
     )
+    twin = next((part for part in parts if _repeats(table, whole, part)), None)
+    if twin and is_too_small:
+        cause += f"It repeats {_named(table, [twin])} in every row, so the command leaves it out"
+        table.refuse_column(whole, cause, REMARK)
+        return
     if is_too_small and adding:
         cause += "But in some row it is less than that, so the command below adds them up"
         table.refuse_column(whole, cause, adding)
         return
     how = f"use {overrule(heading, adding)}" if adding else "put their sum in one column"
-    cause += f"The command below takes it alone as {total.name}; to add them up, {how}"
+    cause += f"The command below takes it alone as {total.name}"
+    cause += "" if twin else f"; to add them up, {how}"
     table.refuse_column(whole, cause, None if whole == total.home else total.home)
     burning = [field for field in _BURNT if field in table.headings]
     if burning and set(burning) <= set(parts):

@@ -22,6 +22,7 @@ _ZERO_IF_BLANK = (
 
 def derive_unit_fields(table: Table, periods: int, hours: float) -> None:
     fuel.refuse_what_does_not_go_together(table)
+    fuel.refuse_an_absurd_price(table)
     starts.check_columns_of_starts(table)
     if not table.has_header:
         return

@@ -5,10 +5,12 @@ from typing import Any
 from ....models.common.errors import shown
 from ...text import warn
 from ..cells import looks_numeric
+from ..headings.hints import LOAD_BY_BUS
 from ..headings.overrides import Overrides
 from ..headings.spellings import CALENDAR, REMARK
 from ..sheet import Line, Sheet, filled_lines, is_blank
 from ..table import Table
+from .bus_rows import TRANSPOSE, has_a_row_for_each_bus, holds_shares_by_bus
 from .joining import name_in
 
 _ROWS_TO_LOOK_AT = 5
@@ -36,12 +38,21 @@ def _are_buses(headings: list[Any], buses: set[str]) -> bool:
 def is_load_by_bus(
     sheet: Sheet, buses: Table | None, overrides: Overrides, faults: list[str]
 ) -> bool:
-    """Whether the sheet of the load is headed by buses. A bus that is unknown is a fault."""
+    """Whether the sheet gives the load at each bus. A bus that is unknown is a fault."""
     names = {name_in(row.values.get("name")) for row in buses.rows} if buses else set()
     lines = filled_lines(sheet.rows)
+    if holds_shares_by_bus(lines, overrides):
+        faults.append(f"{sheet.place}: its load adds up to 1 at most, so {LOAD_BY_BUS}")
+        return True
     for position, line in enumerate(lines[:_ROWS_TO_LOOK_AT]):
         headings = _bus_headings(line, names, overrides)
         below = [own.cells[0] for own in lines[position + 1 :] if not is_blank(own.cells[0])]
+        if has_a_row_for_each_bus(line, below, names, overrides):
+            if position == 0 and _can_be_turned(line, below, names):
+                warn(f"{sheet.place}: its rows are buses, so it is read as the load at each bus")
+            else:
+                faults.append(f"{sheet.place}, {line.label}: {TRANSPOSE}")
+            return True
         # Above rows that are named, such as Load or North, the numbers are those of periods.
         if not (headings and below and any(any(map(str.isdigit, str(own))) for own in below)):
             continue
@@ -55,6 +66,12 @@ def is_load_by_bus(
             warn(f"{sheet.place}: its headings are buses, so it is read as the load at each bus")
         return True
     return False
+
+
+def _can_be_turned(header: Line, labels: list[Any], buses: set[str]) -> bool:
+    """A table by period is read across the page only if its names cannot be taken for periods."""
+    are_named = all(str(own).casefold() in buses and not looks_numeric(own) for own in labels)
+    return are_named and all(is_blank(own) or looks_numeric(own) for own in header.cells[1:])
 
 
 def _cause(unknown: list[Any], buses: Table | None) -> str:

@@ -12,6 +12,7 @@ from ..headings.parts import stated_unit
 from ..headings.spellings import REMARK
 from ..layouts import Layout, Origin, laid_out
 from ..sheet import Line, Sheet, filled_lines, is_blank
+from .renaming import is_named_for_other_things
 
 
 class Keyed(NamedTuple):
@@ -72,6 +73,8 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
             "disagrees with theirs, so it is not joined to them"
         )
         return None
+    if is_named_for_other_things(sheet) and _share_only_numbers(ours, theirs):
+        return None  # any two lists may be as long, or be numbered alike
     columns = [
         k
         for k, heading in enumerate(theirs.header.cells)
@@ -105,10 +108,14 @@ def joined(units: Layout, sheet: Sheet, overrides: Overrides, faults: list[str])
     return units._replace(header=widened(ours.header, theirs.header), body=body, origins=origins)
 
 
+def _share_only_numbers(ours: Keyed, theirs: Keyed) -> bool:
+    return all(name.lstrip("#").isdigit() for name in ours.lines.keys() & theirs.lines.keys())
+
+
 def _telling_apart(ours: Keyed, theirs: Keyed, overrides: Overrides) -> Any:
     """The heading of a bus or a size that mostly differs. Any two lists may be numbered alike."""
     shared = ours.lines.keys() & theirs.lines.keys()
-    if not all(name.lstrip("#").isdigit() for name in shared):
+    if not _share_only_numbers(ours, theirs):
         return None
     for k, heading in enumerate(theirs.header.cells):
         field = overrides.field("units", heading)

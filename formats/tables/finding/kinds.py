@@ -7,6 +7,7 @@ from typing import Any
 from ...text import warn
 from ..headings.ends import ends_among
 from ..headings.overrides import Overrides
+from ..headings.parts import words_of
 from ..headings.schema import squeezed, table_of
 from ..headings.spellings import CALENDAR, RENEWABLE
 from ..sheet import Sheet
@@ -25,6 +26,8 @@ _TELLING_NAMES = {
     "units": r"generators?|units?|plants?|gen(?!eration)|thermal",
     "demand": r"load|demand",
 }
+# Words that a file's name may have beside that of its table, as numbers may.
+_PLAIN_WORDS = {"data", "input", "inputs", "table", "list", "info", "params", "parameters", "my"}
 
 
 def fields_in(kind: str, headings: Iterable[Any], overrides: Overrides) -> dict[int, str]:
@@ -61,12 +64,24 @@ def kinds_of(sheets: list[Sheet], overrides: Overrides, doubts: list[str]) -> li
         if kind == "demand" and "bus_demand_mw" in found:
             continue
         free = {k: sheet for k, sheet in enumerate(sheets) if found[k] is None}
-        if (telling := _told(kind, choices, free, overrides)) is not None:
-            k, how = telling
-            found[k] = kind
-            doubts += [sheets[k].place] if how == "name" else []
-            warn(f"{sheets[k].place}: by its {how}, it is read as the table {kind}")
+        named = {k: sheet for k, sheet in free.items() if _table_in(sheet.name) == kind}
+        if len(named) == 1:
+            telling = _told(kind, choices, named, overrides) or (next(iter(named)), "name")
+        elif (told := _told(kind, choices, free, overrides)) is not None:
+            telling = told
+        else:
+            continue
+        k, how = telling
+        found[k] = kind
+        doubts += [sheets[k].place] if how == "name" and kind in _TELLING_NAMES else []
+        warn(f"{sheets[k].place}: by its {how}, it is read as the table {kind}")
     return found
+
+
+def _table_in(name: str) -> str | None:
+    """The table of a name such as Generators_data or Buses_014."""
+    words = [word for word in words_of(name) if word not in _PLAIN_WORDS and not word.isdigit()]
+    return table_of(" ".join(words))
 
 
 def _told(

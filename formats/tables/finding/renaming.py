@@ -25,12 +25,23 @@ _WORDS_FOR_A_NETWORK = {"transmission", "network"}  # which has buses as well as
 _COMMON_FIELDS = {"name", "bus", "ignore", "period"}
 
 
-def fitting_table(sheet: Sheet, overrides: Overrides) -> str | None:
-    """Each field among its headings speaks for a table, and a word in its name as much as two."""
+def _tables_named_by(sheet: Sheet) -> list[str]:
     words = words_of(sheet.name)
     patterns = _WORDS_IN_A_NAME.items()
-    named = (kind for kind, own in patterns if any(re.fullmatch(own, word) for word in words))
-    by_name = next(named, "lines" if words and set(words) <= _WORDS_FOR_A_NETWORK else None)
+    named = [kind for kind, own in patterns if any(re.fullmatch(own, word) for word in words)]
+    return named or (["lines"] if words and set(words) <= _WORDS_FOR_A_NETWORK else [])
+
+
+def is_named_for_other_things(sheet: Sheet) -> bool:
+    """Than the units. A name such as gen_bus speaks of the units too, but battery_units doesn't."""
+    named = set(_tables_named_by(sheet))
+    is_of_the_network = bool(named & {"lines", "links", "buses"}) and "units" not in named
+    return "storage" in named or is_of_the_network
+
+
+def fitting_table(sheet: Sheet, overrides: Overrides) -> str | None:
+    """Each field among its headings speaks for a table, and a word in its name as much as two."""
+    by_name = next(iter(_tables_named_by(sheet)), None)
     scores = {}
     for kind in ("demand", *kinds()):
         lines = fields_by_line(kind, sheet, overrides)
@@ -66,4 +77,8 @@ def cure_for(sheet: Sheet, tables: Mapping[str, Table], overrides: Overrides) ->
         return f"if it is one, rename it, as to {' or '.join(missing)}"
     free = ", ".join(own for own in kinds() if own not in tables)
     cure = f"if it says more of the units, {how_to_add(tables['units'])}"
+    if "demand" in tables:
+        cure += f". If it is a series for the table demand, {how_to_add(tables['demand'])}"
+    else:
+        free = ", ".join(filter(None, ["demand", free]))
     return f"{cure}. If it is another table, rename it to one of {free}" if free else cure

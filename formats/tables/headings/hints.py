@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....models.common.wishes import way_to_state
 from .dimensions import conversion, own_unit, units_of
 from .measures import is_doubtful, measure_of
-from .parts import joined_on, set_apart, stated_unit, words_of
+from .parts import joined_on, may_be_part_of_the_name, set_apart, stated_unit, words_of
 from .phrases import names_a_whole_cost, vocabulary
 from .schema import CURVE_TERMS, squeezed
 from .spellings import ADDED_PER_MWH, REMARK, field_of, fields_by_stem, fields_of, stems_of
@@ -23,7 +23,7 @@ _SHORTEST_WORD_TO_MEND = 4
 # What a DC unit commitment has no use for, by reason.
 _NO_EFFECT = {
     "belongs to the AC power flow": r"q(g|d)?(min|max)?|(min|max)q|reactive.*|v(g|m|set|min|max)|"
-    r"voltage.*|mbase|powerfactor|basekv|vnom",
+    r"voltage.*|mbase|powerfactor|basekv|vnom|resistance|linecharging|gs|bs",
     "only says where it stands": r"lat|latitude|lon|lng|longitude",
     "belongs to investment, not to operation": r"capex|(capital|investment|inv|overnight)costs?|"
     r"investment|fom|fixedom(costs?)?|lifetime|(build|commissioning)year|wacc|discountrate",
@@ -65,8 +65,10 @@ def hint(table: str, heading: object, taken: Collection[str] = ()) -> Hint:
 
 
 def _by_the_unit(table: str, heading: str, taken: Collection[str]) -> Hint:
-    fitting = fitting_fields(table, heading, taken) if measure_of(stated_unit(heading)) else []
+    unit = stated_unit(heading)
     words = words_of(heading)
+    is_a_word = may_be_part_of_the_name(unit, heading) and words[-1:] != [unit]
+    fitting = fitting_fields(table, heading, taken) if measure_of(unit) and not is_a_word else []
     if names_a_whole_cost(heading):
         fitting = [field for field in fitting if field not in ADDED_PER_MWH]
     # Beside the load, a power may be anything: a part of it, an import or the wind.

@@ -9,9 +9,9 @@ from ....models.common.errors import InputError, shown, suggestion
 from .dimensions import units_of
 from .hints import LOAD_BY_BUS
 from .measures import in_minutes, measure_of
-from .parts import joined_on, on_one_line, set_apart, stated_unit
+from .parts import joined_on, may_be_part_of_the_name, on_one_line, set_apart, stated_unit
 from .schema import table_names, table_of, tables_by_period
-from .spellings import REMARK, Meaning, fields_of, in_own_unit, in_unit, meaning_of
+from .spellings import REMARK, Meaning, fields_of, in_own_unit, in_unit, meaning_of, with_doubt
 
 
 def quoted_for_the_shell(word: str) -> str:
@@ -124,7 +124,7 @@ def _in_the_headings_unit(table: str, field: str, heading: str) -> Meaning:
         is_time = field == "period" or "h" in units_of(field)
         unit = next((own for own in doubtful if is_time and in_minutes(own)), "")
     if meaning := in_unit(field, unit):
-        return meaning
-    if measure_of(unit) and units_of(field):
+        return with_doubt(meaning, heading)
+    if measure_of(unit) and units_of(field) and not may_be_part_of_the_name(unit, heading):
         raise UnfitUnit(field, unit)
     return Meaning(field)

@@ -67,6 +67,12 @@ def _among_the_words(heading: str) -> Iterator[Parts]:
                 yield Parts(" ".join(words[:first] + words[first + length :]), _as_usual(unit))
 
 
+def may_be_part_of_the_name(unit: str, heading: str) -> bool:
+    """As the S of InitS and the hr of hr_marg may. Nobody means anything else by kW or GJ."""
+    is_short = re.fullmatch(r"(?![kmg][wj]|wh|kg|lb|pu)[a-z]{1,2}", unit.lower())
+    return bool(is_short) and not set_apart(heading).unit
+
+
 def stated_unit(heading: str) -> str:
     """The unit that a heading states beyond doubt, whatever its other words mean."""
     if unit := set_apart(heading).unit:

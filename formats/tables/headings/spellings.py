@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import measures
 from .dimensions import Conversion, conversion, own_unit
-from .parts import Parts, joined_on, set_apart
+from .parts import Parts, joined_on, may_be_part_of_the_name, set_apart
 from .phrases import field_by_ideas
 from .schema import CURVE_TERMS, columns_of, kinds, shape_of, squeezed
 
@@ -71,7 +71,7 @@ _SPELLINGS = {
     "from_bus": "from fbus",
     "to_bus": "to tbus",
     "reactance_pu": "x",
-    "limit_mw": "rating flowlimit capacity",
+    "limit_mw": "rating flowlimit capacity pmax maxflow flowmax ratea",
     "load_share": "share",
     "energy_mwh": "energycapacity",
     "power_mw": "powercapacity powerrating ratedpower maxpower pmax pnom",
@@ -118,6 +118,17 @@ class Meaning(NamedTuple):
     field: str
     unit: str = ""  # as it was stated; "" for bare numbers
     conversion: Conversion = Conversion()
+    has_doubtful_unit: bool = False  # it changes the numbers, but may be no unit at all
+
+
+def with_doubt(meaning: Meaning, heading: str) -> Meaning:
+    """For a meaning whose unit was found in this heading."""
+    if meaning.field == "period":
+        converts = measures.in_minutes(meaning.unit) not in (None, 60)
+    else:
+        converts = meaning.conversion.factor != 1
+    is_doubtful = converts and may_be_part_of_the_name(meaning.unit, heading)
+    return meaning._replace(has_doubtful_unit=is_doubtful)
 
 
 def fields_of(table: str) -> list[str]:
@@ -246,9 +257,9 @@ def _with_unit_joined_on(table: str, heading: str) -> Meaning | None:
     for parts in joined_on(heading):
         meaning = _in_first_that_fits(table, parts)
         if meaning and meaning.field == "period" and measures.in_minutes(parts.unit):
-            return meaning
+            return with_doubt(meaning, heading)
         if meaning and meaning.field not in _TAKES_NO_UNIT:
-            return meaning
+            return with_doubt(meaning, heading)
     return None
 
 

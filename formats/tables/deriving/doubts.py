@@ -1,0 +1,68 @@
+"""Headings that may match one of our fields, or a unit of measure, only by chance."""
+
+import re
+from statistics import median
+
+from ..headings.dimensions import own_unit
+from ..headings.overrides import overrule
+from ..headings.spellings import REMARK
+from ..table import Table
+
+# The fields of a unit whose names others use for something else, and what each does here.
+_EFFECTS = {
+    "count": "makes so many identical units of each row",
+    "cost_factor": "multiplies the unit's running cost",
+    "startup_cost_factor": "multiplies the cost of each start",
+    "startup_min_mw": "is the least output in the period of a start",
+    "shutdown_min_mw": "is the least output in the period before a stop",
+    "startup_profile_mw": "is the output in the periods before the unit is on",
+    "shutdown_profile_mw": "is the output in the periods after the unit stops",
+    "offline_reserve_mw": "is the reserve that the unit can give while it is off",
+    "regulation_min_mw": "is the least output while the unit gives regulation",
+    "regulation_max_mw": "is the most output while the unit gives regulation",
+}
+_PLAINLY_A_COUNT = r"count|num|unit|generator|plant|^n[or]?\W*$"  # unlike Quantity
+_LARGEST_FACTOR = 5  # and its inverse is the smallest
+
+
+def check_peculiar_fields(units: Table) -> None:
+    for field, effect in _EFFECTS.items():
+        values = units.numbers(field)
+        if not values or field in units.told or units.headings[field].lower() == field:
+            continue
+        heading = units.headings[field]
+        if field == "count" and re.search(_PLAINLY_A_COUNT, heading.lower()):
+            continue
+        typical = median(values)
+        if field.endswith("_factor") and not 1 / _LARGEST_FACTOR <= typical <= _LARGEST_FACTOR:
+            cause = (
+                f"by its heading it is {field}, which {effect}, but {typical:g} is far from 1. "
+                f"If it does multiply that cost, use {overrule(heading, field)}"
+            )
+            # With no other column for that cost, this one may be the cost itself.
+            cost = field.removesuffix("_factor")
+            has_the_cost = any(own.partition(".")[0] == cost for own in units.headings)
+            units.refuse_column(field, cause, REMARK if has_the_cost else "FIELD")
+        else:
+            other = overrule(heading)
+            units.say(field, f"it is read as {field}, which {effect}. If not, use {other}")
+
+
+def check_doubtful_units(table: Table) -> None:
+    """A letter such as the S of InitS may be a unit of measure, or a part of the name."""
+    for field, meaning in table.meanings.items():
+        if not meaning.has_doubtful_unit:
+            continue
+        heading = table.headings[field]
+        doubt = f"the '{meaning.unit}' in its heading"
+        if field.startswith("@"):
+            table.say(field, f"{doubt} is read as its unit, and the numbers are converted")
+            continue
+        as_they_stand = overrule(heading, f"{field} ({own_unit(field) or 'h'})")
+        other = f"To take the numbers as they stand, use {as_they_stand}"
+        if field in table.told:
+            converting = overrule(heading, f"{field} ({meaning.unit})")
+            cause = f"{doubt} may or may not be its unit. If it is, use {converting}. {other}"
+            table.refuse_column(field, cause, f"{field} (UNIT)")
+        else:
+            table.say(field, f"{doubt} is read as its unit, and the numbers are converted. {other}")
