@@ -1,37 +1,19 @@
 """What fits a field, a unit or a table only by chance is not read in silence."""
 
-import warnings
-
 import pytest
 
-import ucgap
+from support.tables import read, refusal, written
 
 UNITS = "name,Pmax,marginal cost\na,60,12\nb,80,40\n"
 LOAD = "hour,load\n1,45\n2,95\n"
 
 
 def folder(path, **tables):
-    for name, text in ({"units": UNITS, "demand": LOAD} | tables).items():
-        if text:
-            (path / f"{name}.csv").write_text(text, "utf-8")
-    return path
+    return written(path, {"units": UNITS, "demand": LOAD}, **tables)
 
 
 def one_unit(path, headings, cells):
     return folder(path, units=f"name,Pmax,marginal cost,{headings}\na,100,12,{cells}\n")
-
-
-def read(path, columns=None):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        case = ucgap.load(path, columns=columns)
-    return case, "\n".join(str(warning.message) for warning in caught)
-
-
-def refusal(path, columns=None):
-    with pytest.raises(ucgap.InputError) as caught:
-        read(path, columns)
-    return caught.value
 
 
 def test_a_factor_far_from_1_is_refused_unless_confirmed(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 import ucgap
 from support.command import run_here
+from support.tables import written
 
 UNITS = "name,Pmax,marginal cost\nbase,60,12\nspare,80,40\n"
 LOAD = "hour,load\n1,45\n2,95\n3,70\n"
@@ -16,10 +17,7 @@ AT_BUS = "name,bus,Pmax,marginal cost\nbase,101,100,12\nspare,102,100,40\n"
 
 
 def folder(path, **tables):
-    for name, text in ({"units": UNITS, "demand": LOAD} | tables).items():
-        if text:
-            (path / f"{name}.csv").write_text(text, "utf-8")
-    return path
+    return written(path, {"units": UNITS, "demand": LOAD}, **tables)
 
 
 def prices(case):

@@ -1,10 +1,8 @@
 """No cost is counted twice, and the advice in a refusal leads to the right case."""
 
-import warnings
-
 import pytest
 
-import ucgap
+from support.tables import read, refusal, written
 
 UNITS = "name,Pmax,marginal cost\na,60,12\nb,80,40\n"
 LOAD = "hour,load\n1,45\n2,95\n3,70\n"
@@ -12,22 +10,7 @@ FUEL = "Heat rate (MMBtu/MWh),Fuel price ($/MMBtu)"
 
 
 def folder(path, **tables):
-    for name, text in ({"units": UNITS, "demand": LOAD} | tables).items():
-        (path / f"{name}.csv").write_text(text, "utf-8")
-    return path
-
-
-def read(path, columns=None):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        case = ucgap.load(path, columns=columns)
-    return case, "\n".join(str(warning.message) for warning in caught)
-
-
-def refusal(path, columns=None):
-    with pytest.raises(ucgap.InputError) as caught:
-        ucgap.load(path, columns=columns)
-    return caught.value
+    return written(path, {"units": UNITS, "demand": LOAD}, **tables)
 
 
 def price(case):
