@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def read_frame(text: str, **options: Any) -> "pd.DataFrame":
-    """Its first line holds the headings. Empty rows, and empty columns without a heading, go."""
+    """The first line holds the headings. It drops empty rows, and empty columns with no heading."""
     import pandas as pd
 
     separator = _separator(text)
@@ -32,7 +32,7 @@ def read_frame(text: str, **options: Any) -> "pd.DataFrame":
 
 
 def headings_of(text: str) -> list[str]:
-    """Of all columns, the empty ones too."""
+    """The headings of all columns, including those that `read_frame` drops."""
     rows = csv.reader(io.StringIO(text.lstrip("\r\n"), newline=""), delimiter=_separator(text))
     return [heading.strip() for heading in next(rows, [])]
 

@@ -104,7 +104,7 @@ class Choices:
 
     @property
     def box_step(self) -> BoxStep:
-        if self.proves_prices:  # even the last multiplier has to arrive
+        if self.proves_prices:  # sharp prices need even the slowest multiplier at its optimum
             return BoxStep(steps_at_an_edge=2, keeps_schedules=True)
         # The prices of products and of reserve hold each other back, and travel far together.
         return BoxStep(steps_at_an_edge=3) if self.problem.case.reserves else BoxStep()
@@ -314,7 +314,7 @@ class LargeFleetChoices(Choices):
 
     @property
     def splits_in_days(self) -> bool:
-        """Only under a total. Elsewhere a dive does better, since it sees past each day's end."""
+        """Only under a cap or another total. Elsewhere a dive is better: it sees past midnight."""
         case = self.problem.case
         looks_back = any(row.earlier for row in case.constraints)
         can_be_rolled = self._is_compiled and not (case.scenarios or looks_back)

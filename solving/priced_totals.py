@@ -16,7 +16,7 @@ _OUTPUT = Curve(linear=1.0)  # a unit's output, written as a rate
 
 
 def with_caps_priced(case: Case, prices: Array) -> Case:
-    """Without its caps. Each unit pays `prices`, by cap and period, on its rate."""
+    """The case without its caps. Each unit pays `prices`, by cap and period, on its rate."""
     units = {unit.name: unit for unit in case.units}
     for cap, price in zip(case.caps, prices, strict=True):
         for unit in filter(cap.covers, case.units):
@@ -25,7 +25,7 @@ def with_caps_priced(case: Case, prices: Array) -> Case:
 
 
 def totals_to_price(case: Case) -> list[Constraint]:
-    """Those that count only the units' outputs and rates, which a dispatch can then put right."""
+    """The totals on units' outputs and rates alone. A later dispatch can still meet those."""
     units = {unit.name for unit in case.units}
     return [
         row
@@ -36,7 +36,7 @@ def totals_to_price(case: Case) -> list[Constraint]:
 
 
 def with_totals_priced(case: Case, prices: Iterable[LimitPrice]) -> Case:
-    """Without its `totals_to_price`. A price on a max is a charge, and one on a min is a reward."""
+    """The case without its `totals_to_price`. Units pay a max's price, and earn a min's."""
     price_of = {limit.name: limit.price for limit in prices if limit.kind == "constraint"}
     units = {unit.name: unit for unit in case.units}
     totals = totals_to_price(case)

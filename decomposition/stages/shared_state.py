@@ -58,7 +58,7 @@ class SharedState(ABC):
 
     @abstractmethod
     def record_of(self, latest: Answered, with_commitment: bool) -> Record:
-        """What the history keeps of a pass's prices and decisions."""
+        """What the history keeps of an iteration's prices and decisions."""
 
     @property
     def has_subproblems_in_pyomo(self) -> bool:
